@@ -1,0 +1,99 @@
+//! What recipes, models and scenarios share: TOML, a format version, and errors with a line.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use serde::de::{self, DeserializeOwned};
+use serde::{Deserialize, Deserializer};
+
+use crate::error::{Error, Result, refuse};
+use crate::text;
+
+/// The version of every file format that this release writes, and the newest that it reads.
+pub(crate) const FORMAT: u32 = 1;
+
+/// Embedded files by name.
+pub(crate) type Catalog = &'static [(&'static str, &'static str)];
+
+/// Builds a [`Catalog`] from the TOML files of one folder under `data/`.
+macro_rules! catalog {
+    ($folder:literal: $($name:literal),*) => {
+        &[$(($name, include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/data/", $folder, "/", $name, ".toml")))),*]
+    };
+}
+pub(crate) use catalog;
+
+/// Refuses a file that a later release wrote.
+pub(crate) fn check_format(format: i64) -> Result<()> {
+    if format != i64::from(FORMAT) {
+        refuse!(
+            "this file has format {format}, and this sirfit reads format {FORMAT}. Upgrade sirfit to open a newer file"
+        );
+    }
+    Ok(())
+}
+
+/// The text of a TOML file, and where it came from.
+#[derive(Clone, Debug)]
+pub(crate) struct Document {
+    pub name: String,
+    pub text: String,
+    /// What relative paths in the file start from; `None` if it is not on disk.
+    pub folder: Option<PathBuf>,
+}
+
+impl Document {
+    pub fn new(name: &str, text: &str) -> Self {
+        Self { name: name.into(), text: text.trim_start_matches('\u{feff}').into(), folder: None }
+    }
+
+    /// Opens the built-in `what` of this name, or else the file at this path.
+    pub fn open(what: &str, name: &str, catalog: Catalog) -> Result<Self> {
+        if let Some((name, text)) = catalog.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)) {
+            return Ok(Self::new(name, text));
+        }
+        let path = Path::new(name);
+        if !path.exists() && path.extension().is_none() {
+            let known = catalog.iter().map(|(known, _)| known);
+            return Err(Error::Usage(format!("{}, or give the path of a TOML file", text::unknown(what, name, known))));
+        }
+        let bytes = std::fs::read(path).map_err(Error::reading(path))?;
+        let (text, _, damaged) = encoding_rs::UTF_8.decode(&bytes);
+        if damaged {
+            refuse!("{name}: a {what} file must be text. Save it as UTF-8");
+        }
+        Ok(Self { folder: path.parent().map(Path::to_owned), ..Self::new(name, &text) })
+    }
+
+    /// Checks the format version first, so that a newer file is not refused for its new keys.
+    pub fn parse<T: DeserializeOwned>(&self) -> Result<T> {
+        #[derive(Deserialize)]
+        struct Version {
+            format: Option<i64>,
+        }
+        let explain = |error: toml::de::Error| self.error(error.span().unwrap_or(0..0), error.message());
+        let version: Version = toml::from_str(&self.text).map_err(explain)?;
+        check_format(version.format.unwrap_or(FORMAT.into())).map_err(|error| error.within(&self.name))?;
+        toml::from_str(&self.text).map_err(explain)
+    }
+
+    /// An error about the text at these bytes.
+    pub fn error(&self, span: Range<usize>, message: impl std::fmt::Display) -> Error {
+        let line = self.text.bytes().take(span.start).filter(|byte| *byte == b'\n').count() + 1;
+        Error::Input(format!("{}: line {line}: {message}", self.name))
+    }
+}
+
+/// A non-negative number that a file may also write as a fraction, such as `"1/14"`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Amount(pub f64);
+
+impl<'de> Deserialize<'de> for Amount {
+    fn deserialize<D: Deserializer<'de>>(source: D) -> std::result::Result<Self, D::Error> {
+        let text = match toml::Value::deserialize(source)? {
+            toml::Value::String(text) => text,
+            other => other.to_string(),
+        };
+        text::parse_rate(&text).map(Self).map_err(de::Error::custom)
+    }
+}

@@ -1,0 +1,74 @@
+//! The library's one error type.
+
+use std::path::{Path, PathBuf};
+
+/// Why a call failed. The message names the place, the cause and the way out.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An option is out of range or contradicts another.
+    #[error("{0}")]
+    Usage(String),
+    /// The data, or a model, scenario or recipe file, cannot be used as it is.
+    #[error("{0}")]
+    Input(String),
+    /// A public source could not be fetched.
+    #[error("{0}")]
+    Download(String),
+    /// A table, plot or workbook could not be produced.
+    #[error("{0}")]
+    Render(String),
+    /// A file could not be read.
+    #[error("cannot read {}: {cause}. Check the path and its permissions", path.display())]
+    Read {
+        /// The file.
+        path: PathBuf,
+        /// What the system said.
+        cause: std::io::Error,
+    },
+    /// A file or folder could not be written.
+    #[error("cannot write {}: {cause}. Check the permissions and free space, or choose another folder (--out for reports, SIRFIT_CACHE for downloads)", path.display())]
+    Write {
+        /// The file or folder.
+        path: PathBuf,
+        /// What the system said.
+        cause: std::io::Error,
+    },
+}
+
+/// The result of a library call.
+pub type Result<T> = std::result::Result<T, Error>;
+
+impl Error {
+    pub(crate) fn reading(path: &Path) -> impl FnOnce(std::io::Error) -> Self {
+        |cause| Self::Read { path: path.to_owned(), cause }
+    }
+
+    pub(crate) fn writing(path: &Path) -> impl FnOnce(std::io::Error) -> Self {
+        |cause| Self::Write { path: path.to_owned(), cause }
+    }
+
+    pub(crate) fn render(cause: impl std::fmt::Display) -> Self {
+        Self::Render(format!("cannot produce the report: {cause}"))
+    }
+
+    /// Puts the file or region in front of a message about its content.
+    pub(crate) fn within(self, place: &str) -> Self {
+        match self {
+            Self::Input(message) => Self::Input(format!("{place}: {message}")),
+            other => other,
+        }
+    }
+}
+
+/// Returns [`Error::Input`] with a formatted message.
+macro_rules! refuse {
+    ($($message:tt)*) => { return Err($crate::error::Error::Input(format!($($message)*))) };
+}
+
+/// Returns [`Error::Usage`] with a formatted message.
+macro_rules! misuse {
+    ($($message:tt)*) => { return Err($crate::error::Error::Usage(format!($($message)*))) };
+}
+
+pub(crate) use {misuse, refuse};

@@ -1,0 +1,256 @@
+//! Compartments, flows and their integration. Nothing here knows about dates or data.
+
+mod engine;
+mod file;
+mod generation;
+#[cfg(test)]
+mod tests;
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+
+pub use engine::Integrator;
+pub(crate) use engine::{Engine, Lanes, Tally};
+pub(crate) use generation::Generation;
+
+use crate::document::{Catalog, Document, catalog};
+use crate::error::{Error, Result, misuse};
+use crate::text;
+
+pub(crate) const BUILT_IN: Catalog = catalog!("models": "si", "sis", "sir", "sirs", "sird", "seir", "sidarthe");
+
+/// The fastest rate that a model may have, per day. The integrator's work grows with it.
+pub(crate) const MAX_RATE: f64 = 1000.0;
+
+/// A compartment model with its rates.
+///
+/// ```
+/// let mut model = sirfit::Model::open("sir")?;
+/// model.set_rate("beta", 0.5)?;
+/// model.set_rate("gamma", 0.2)?;
+/// assert!((model.r0().unwrap() - 2.5).abs() < 1e-12);
+/// # Ok::<(), sirfit::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
+pub struct Model {
+    pub(crate) name: String,
+    pub(crate) compartments: Vec<String>,
+    /// Compartments that hold infected people, infectious or not.
+    pub(crate) infected: Vec<usize>,
+    /// Compartments that a count of active cases sees.
+    pub(crate) active: Vec<usize>,
+    pub(crate) dead: Vec<usize>,
+    /// Where people go who were infected before day 0 and no longer are.
+    pub(crate) removed: Option<usize>,
+    pub(crate) rates: IndexMap<String, f64>,
+    /// The rate that a fit lets vary. Other transmission rates keep their ratio to it.
+    pub(crate) varying: usize,
+    pub(crate) flows: Vec<Flow>,
+}
+
+/// People moving between two compartments.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Flow {
+    pub from: usize,
+    pub to: usize,
+    pub law: Law,
+    /// Whether these people are reported as new cases.
+    pub cases: bool,
+}
+
+/// How fast a flow runs. Rates are indices into [`Model::rates`].
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Law {
+    /// A constant rate per person.
+    Rate(usize),
+    /// Infection by homogeneous mixing: the sum over (compartment, rate) of rate times share of N.
+    Contacts(Vec<(usize, usize)>),
+}
+
+impl Model {
+    /// Opens a built-in model (`si`, `sis`, `sir`, `sirs`, `sird`, `seir`, `sidarthe`) or a TOML file.
+    pub fn open(name_or_path: &str) -> Result<Self> {
+        file::read(&Document::open("model", name_or_path, BUILT_IN)?)
+    }
+
+    /// Reads a model from the text of a model file.
+    pub fn from_toml(text: &str) -> Result<Self> {
+        file::read(&Document::new("model", text))
+    }
+
+    /// The model's name, such as `SIR`.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The names of the compartments.
+    pub fn compartments(&self) -> &[String] {
+        &self.compartments
+    }
+
+    /// The value of a rate, per day.
+    pub fn rate(&self, name: &str) -> Option<f64> {
+        self.rates.get(name).copied()
+    }
+
+    /// Changes a rate, per day.
+    pub fn set_rate(&mut self, name: &str, value: f64) -> Result<()> {
+        let index = self.rate_index(name)?;
+        if !(0.0..=MAX_RATE).contains(&value) {
+            misuse!("{name} is {value}, and a rate must be from 0 to {MAX_RATE} a day");
+        }
+        self.rates[index] = value;
+        Ok(())
+    }
+
+    /// The basic reproduction number; `None` if infected people never stop spreading.
+    pub fn r0(&self) -> Option<f64> {
+        let mut everyone: Vec<f64> = vec![0.0; self.compartments.len()];
+        everyone[self.entry().from] = 1.0;
+        Generation::new(self).reproduction(&everyone, 1.0)
+    }
+
+    pub(crate) fn rate_index(&self, name: &str) -> Result<usize> {
+        let what = format!("{} rate", self.name);
+        self.rates.get_index_of(name).ok_or_else(|| Error::Usage(text::unknown(&what, name, self.rates.keys())))
+    }
+
+    pub(crate) fn compartment_index(&self, name: &str) -> Result<usize> {
+        let what = format!("{} compartment", self.name);
+        let find = |same: fn(&str, &str) -> bool| self.compartments.iter().position(|known| same(known, name));
+        find(str::eq)
+            .or_else(|| find(str::eq_ignore_ascii_case))
+            .ok_or_else(|| Error::Usage(text::unknown(&what, name, &self.compartments)))
+    }
+
+    pub(crate) fn infections(&self) -> impl Iterator<Item = (&Flow, &[(usize, usize)])> {
+        self.flows.iter().filter_map(|flow| match &flow.law {
+            Law::Contacts(contacts) => Some((flow, contacts.as_slice())),
+            Law::Rate(_) => None,
+        })
+    }
+
+    /// The first infection flow, which every valid model has. It names the main susceptible compartment.
+    pub(crate) fn entry(&self) -> &Flow {
+        self.infections().next().map_or(&self.flows[0], |(flow, _)| flow)
+    }
+
+    /// The value of the varying rate that a transmission scale of 1 stands for.
+    pub(crate) fn beta(&self) -> f64 {
+        self.rates[self.varying]
+    }
+
+    pub(crate) fn beta_name(&self) -> &str {
+        self.rate_name(self.varying)
+    }
+
+    pub(crate) fn rate_name(&self, index: usize) -> &str {
+        self.rates.get_index(index).map_or("", |(name, _)| name)
+    }
+
+    /// Refuses rates at which one Euler step would take more people from a compartment than it holds.
+    pub(crate) fn check_step(&self, integrator: Integrator) -> Result<()> {
+        let too_fast = (0..self.compartments.len()).find(|&index| self.exit_rate(index) > 1.0);
+        if let Some(index) = too_fast.filter(|_| integrator == Integrator::Euler) {
+            misuse!(
+                "people leave {} at {} a day, too fast for one Euler step a day. Use the rk4 integrator",
+                self.compartments[index],
+                self.exit_rate(index)
+            );
+        }
+        Ok(())
+    }
+
+    /// Every rate but the varying one.
+    pub(crate) fn constants(&self) -> IndexMap<String, f64> {
+        let mut rates = self.rates.clone();
+        rates.shift_remove_index(self.varying);
+        rates
+    }
+
+    /// The sum of the constant rates at which people leave a compartment.
+    pub(crate) fn exit_rate(&self, compartment: usize) -> f64 {
+        let rate = |flow: &Flow| if let Law::Rate(rate) = flow.law { self.rates[rate] } else { 0.0 };
+        self.flows.iter().filter(|flow| flow.from == compartment).map(rate).sum()
+    }
+
+    /// Whether a person can be infected more than once.
+    pub(crate) fn reinfects(&self) -> bool {
+        self.infections().any(|(infection, _)| {
+            self.flows.iter().any(|flow| flow.to == infection.from && flow.from != self.entry().from)
+        })
+    }
+
+    /// People on day 0 from named amounts. A missing S is everyone who is neither named nor among the
+    /// `counted`; whoever is left over is removed.
+    pub(crate) fn populate(&self, named: &[(String, f64)], population: f64, counted: f64) -> Result<Vec<f64>> {
+        let mut people: Vec<f64> = vec![0.0; self.compartments.len()];
+        let (susceptible, mut given) = (self.entry().from, false);
+        for (name, amount) in named {
+            let index = self.compartment_index(name)?;
+            if !(*amount >= 0.0 && amount.is_finite()) {
+                misuse!("the initial {name} is {amount}, and must be a number of people, 0 or more");
+            }
+            people[index] = *amount;
+            given |= index == susceptible;
+        }
+        let total: f64 = people.iter().sum();
+        if total > population * (1.0 + 1e-9) {
+            let (total, population) = (text::whole(total), text::whole(population));
+            misuse!(
+                "the initial state holds {total} people, more than the population of {population}. Lower it, or raise the population"
+            );
+        }
+        self.complete(&mut people, given, population, counted);
+        let rest = population - people.iter().sum::<f64>();
+        if rest > 1e-9 * population {
+            misuse!(
+                "the initial state leaves out {} people, and {} has no removed compartment for them. Leave S out",
+                text::whole(rest),
+                self.name
+            );
+        }
+        Ok(people)
+    }
+
+    /// Fills the susceptible compartment, unless it is `given`, and then the removed one.
+    pub(crate) fn complete(&self, state: &mut [f64], given: bool, population: f64, counted: f64) {
+        let people = &mut state[..self.compartments.len()];
+        if !given {
+            let named: f64 = people.iter().sum();
+            people[self.entry().from] =
+                (population - if self.removed.is_some() { named.max(counted) } else { named }).max(0.0);
+        }
+        if let Some(removed) = self.removed {
+            people[removed] += (population - people.iter().sum::<f64>()).max(0.0);
+        }
+    }
+}
+
+impl Default for Model {
+    /// SIR with gamma = 1/14.
+    fn default() -> Self {
+        Self::open("sir").expect("the embedded SIR model is valid")
+    }
+}
+
+/// The text of the model's file, which is how results store it.
+impl From<Model> for String {
+    fn from(model: Model) -> Self {
+        file::write(&model)
+    }
+}
+
+impl TryFrom<String> for Model {
+    type Error = Error;
+
+    fn try_from(text: String) -> Result<Self> {
+        Self::from_toml(&text)
+    }
+}
+
+/// The people in some compartments of a state.
+pub(crate) fn sum_of(state: &[f64], compartments: &[usize]) -> f64 {
+    compartments.iter().fold(0.0, |sum, &index| sum + state[index])
+}

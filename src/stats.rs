@@ -1,0 +1,8 @@
+//! Summaries of a sample.
+
+use statrs::statistics::{Data, OrderStatistics};
+
+/// The value below which this share of the sample lies; NaN for an empty sample.
+pub(crate) fn quantile(sample: &[f64], share: f64) -> f64 {
+    Data::new(sample.to_vec()).quantile(share)
+}

@@ -1,0 +1,136 @@
+//! Numbers and names as people read them.
+
+/// A number rounded to `decimals` places, with commas between the thousands.
+pub(crate) fn grouped(value: f64, decimals: usize) -> String {
+    if !value.is_finite() {
+        return "-".into();
+    }
+    let plain = format!("{:.decimals$}", value.abs());
+    let whole = plain.find('.').unwrap_or(plain.len());
+    let is_zero = plain.bytes().all(|byte| matches!(byte, b'0' | b'.'));
+    let mut out = String::from(if value < 0.0 && !is_zero { "-" } else { "" });
+    for (index, digit) in plain.chars().enumerate() {
+        if index > 0 && index < whole && (whole - index) % 3 == 0 {
+            out.push(',');
+        }
+        out.push(digit);
+    }
+    out
+}
+
+/// A count of people, with commas between the thousands.
+pub(crate) fn whole(value: f64) -> String {
+    grouped(value, 0)
+}
+
+/// A number with at most `decimals` places and no trailing zeros.
+pub(crate) fn trimmed(value: f64, decimals: usize) -> String {
+    let text = grouped(value, decimals);
+    if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').into() } else { text }
+}
+
+/// A whole number as a JSON integer, and any other as it is.
+pub(crate) fn json_number(value: f64) -> serde_json::Value {
+    if value.fract() == 0.0 && value.abs() < 9e15 { (value as i64).into() } else { value.into() }
+}
+
+pub(crate) fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// `1 day` or `3 days`.
+pub(crate) fn plural(count: usize, noun: &str) -> String {
+    format!("{} {noun}{}", whole(count as f64), if count == 1 { "" } else { "s" })
+}
+
+/// Lower-case ASCII letters and digits only, so that spellings of one name compare equal.
+pub(crate) fn fold(name: &str) -> String {
+    deunicode::deunicode(name).chars().filter(char::is_ascii_alphanumeric).map(|c| c.to_ascii_lowercase()).collect()
+}
+
+/// A name that is safe as one component of a path on every system.
+pub(crate) fn slug(name: &str) -> String {
+    let ascii = deunicode::deunicode(name).to_lowercase();
+    let words: Vec<&str> = ascii.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    if words.is_empty() { "unnamed".into() } else { words.join("-").chars().take(60).collect() }
+}
+
+/// Text on one line, without the control characters that a terminal would obey.
+pub(crate) fn one_line(text: &str) -> String {
+    text.chars().map(|c| if c.is_control() { ' ' } else { c }).collect()
+}
+
+/// A user's text in quotes, cut short if it is long.
+pub(crate) fn quoted(text: &str) -> String {
+    let shown: String = text.chars().take(60).collect();
+    format!("'{}{}'", one_line(&shown), if shown.len() < text.len() { "..." } else { "" })
+}
+
+/// The first few names, for a message.
+pub(crate) fn listed<S: AsRef<str>>(names: impl IntoIterator<Item = S>) -> String {
+    const MOST: usize = 16;
+    let names: Vec<String> = names.into_iter().map(|name| one_line(name.as_ref())).collect();
+    match names.len() {
+        0 => "none".into(),
+        count if count <= MOST => names.join(", "),
+        count => format!("{} and {} more", names[..MOST].join(", "), count - MOST),
+    }
+}
+
+/// ` Did you mean ...?` with the names nearest to `wanted`, or nothing if none is near.
+pub(crate) fn suggestion<'a>(wanted: &str, names: impl IntoIterator<Item = &'a str>) -> String {
+    let wanted: String = fold(wanted).chars().take(100).collect();
+    let mut near: Vec<(f64, &str)> = names
+        .into_iter()
+        .map(|name| (strsim::jaro_winkler(&wanted, &fold(name)), name))
+        .filter(|(likeness, _)| *likeness > 0.8)
+        .collect();
+    near.sort_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(b.1)));
+    near.dedup_by_key(|(_, name)| *name);
+    let near: Vec<String> = near.iter().take(3).map(|(_, name)| one_line(name)).collect();
+    if near.is_empty() { String::new() } else { format!(" Did you mean {}?", near.join(" or ")) }
+}
+
+/// The message for a name that is not among `known`.
+pub(crate) fn unknown<S: AsRef<str>>(what: &str, wanted: &str, known: impl IntoIterator<Item = S>) -> String {
+    let known: Vec<S> = known.into_iter().collect();
+    let hint = suggestion(wanted, known.iter().map(AsRef::as_ref));
+    format!("there is no {what} {}.{hint} Choose from: {}", quoted(wanted), listed(known))
+}
+
+/// A non-negative number written as `0.0714` or `1/14`.
+pub(crate) fn parse_rate(text: &str) -> Result<f64, String> {
+    let (top, bottom) = text.split_once('/').unwrap_or((text, "1"));
+    match (top.trim().parse::<f64>(), bottom.trim().parse::<f64>()) {
+        (Ok(top), Ok(bottom)) if (top / bottom).is_finite() && top / bottom >= 0.0 => Ok(top / bottom),
+        _ => Err(format!("{} is not a number of 0 or more: write it as 0.0714 or 1/14", quoted(text))),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn groups_thousands() {
+        assert_eq!(grouped(-1_234_567.891, 2), "-1,234,567.89");
+        assert_eq!(grouped(999.6, 0), "1,000");
+        assert_eq!(grouped(-0.001, 1), "0.0");
+        assert_eq!(trimmed(1000.0, 3), "1,000");
+    }
+
+    #[test]
+    fn slugs_stay_inside_their_folder() {
+        assert_eq!(slug("../x"), "x");
+        assert_eq!(slug("Łódź / Київ"), "lodz-kiyiv");
+        assert_eq!(slug(".."), "unnamed");
+    }
+
+    #[test]
+    fn rates_may_be_fractions() {
+        assert_eq!(parse_rate("1/4"), Ok(0.25));
+        for bad in ["1/0", "-1", "nan", "fast"] {
+            assert!(parse_rate(bad).is_err(), "{bad}");
+        }
+    }
+}
