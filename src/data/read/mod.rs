@@ -1,0 +1,68 @@
+//! One reader for every table: decode, find the table, find its layout, choose columns.
+
+mod bytes;
+mod calendar;
+mod counts;
+mod dataset;
+mod dates;
+mod delimited;
+mod events;
+mod grid;
+mod layout;
+mod measure;
+mod numbers;
+mod places;
+mod regions;
+mod table;
+#[cfg(test)]
+mod tests;
+mod words;
+mod workbook;
+
+pub(super) use bytes::{file_bytes, stdin_bytes};
+pub(crate) use dataset::Dataset;
+pub use dates::DateOrder;
+pub(crate) use events::read_events;
+pub(crate) use regions::Group;
+
+use super::LoadOptions;
+use crate::error::{Result, misuse, refuse};
+use crate::text;
+
+/// Reads a file's bytes. `name` is what a series is called if the file names no region.
+pub(super) fn read(bytes: Vec<u8>, name: &str, options: &LoadOptions) -> Result<Dataset> {
+    let bytes = bytes::unpack(bytes)?;
+    if !workbook::is_workbook(&bytes) {
+        if options.sheet.is_some() {
+            misuse!("--sheet is for workbooks, and {name} is a text file. Leave it out");
+        }
+        let text = delimited::Records::split(bytes::decode(bytes)?)?;
+        // Most columns of a large file are of no use, and leaving them out keeps its memory small.
+        let needed = if text.is_large() {
+            table::needed_columns(&text.grid(Some(table::HEAD_ROWS), None)?, options)
+        } else {
+            None
+        };
+        return layout::arrange(text.grid(None, needed)?, name, options);
+    }
+    let sheets = workbook::sheets(bytes, options.sheet.as_deref())?;
+    let (mut readable, unreadable): (Vec<_>, Vec<_>) = sheets
+        .into_iter()
+        .map(|(sheet, grid)| (sheet, layout::arrange(grid, name, options)))
+        .partition(|(_, read)| read.is_ok());
+    if readable.len() > 1 {
+        refuse!(
+            "several sheets hold a series: {}. Choose one with --sheet",
+            text::listed(readable.iter().map(|(sheet, _)| sheet))
+        );
+    }
+    let others = if unreadable.len() > 1 {
+        format!(" (--sheet chooses among {})", text::listed(unreadable.iter().map(|(sheet, _)| sheet)))
+    } else {
+        String::new()
+    };
+    match readable.pop().or(unreadable.into_iter().next()) {
+        Some((sheet, read)) => read.map_err(|error| error.within(&format!("sheet {}{others}", text::quoted(&sheet)))),
+        None => refuse!("the workbook is empty. Check that it is the right file"),
+    }
+}

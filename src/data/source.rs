@@ -1,0 +1,62 @@
+//! The public sources.
+
+use std::fmt;
+
+/// A source of national COVID-19 series.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Source {
+    /// Poland and Germany from March to December 2020, without a download
+    BuiltIn,
+    /// Johns Hopkins University, 2020-01-22 to 2023-03-09 (2 MB)
+    Jhu,
+    /// Our World in Data (up to 180 MB)
+    Owid,
+    /// The World Health Organization (23 MB)
+    Who,
+}
+
+pub(super) const BUILT_IN_FILE: &[u8] = include_bytes!("../../data/cases-2020.csv");
+pub(super) const BUILT_IN_EXTENT: &str = "Poland and Germany from 2020-03-01 to 2020-12-31";
+
+impl Source {
+    /// The folder and the file name of the download.
+    pub(super) fn url(self) -> Option<(&'static str, &'static str)> {
+        match self {
+            Self::BuiltIn => None,
+            Self::Jhu => Some((
+                "https://raw.githubusercontent.com/CSSEGISandData/COVID-19/master/csse_covid_19_data/csse_covid_19_time_series",
+                "time_series_covid19_confirmed_global.csv",
+            )),
+            Self::Owid => Some(("https://catalog.ourworldindata.org/garden/covid/latest/compact", "compact.csv")),
+            Self::Who => {
+                Some(("https://srhdpeuwpubsa.blob.core.windows.net/whdh/COVID", "WHO-COVID-19-global-daily-data.csv"))
+            }
+        }
+    }
+
+    pub(super) fn credit(self) -> &'static str {
+        match self {
+            Self::BuiltIn | Self::Jhu => {
+                "JHU CSSE COVID-19 Data, https://github.com/CSSEGISandData/COVID-19, CC BY 4.0; Dong, Du and Gardner, Lancet Inf Dis 20(5):533-534"
+            }
+            Self::Owid => {
+                "Our World in Data, COVID-19 data, https://ourworldindata.org/coronavirus; the original providers' terms apply"
+            }
+            Self::Who => {
+                "World Health Organization, COVID-19 dashboard, https://data.who.int/dashboards/covid19, CC BY 4.0"
+            }
+        }
+    }
+}
+
+impl fmt::Display for Source {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            Self::BuiltIn => "built-in",
+            Self::Jhu => "jhu",
+            Self::Owid => "owid",
+            Self::Who => "who",
+        })
+    }
+}
