@@ -1,0 +1,93 @@
+//! The command line: the only code that prints. It is public for the two binaries and is no part of the API.
+
+mod batch;
+mod compare;
+mod data;
+mod fit;
+mod flags;
+mod output;
+mod recipe;
+mod reference;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+
+use crate::error::{Error, Result};
+
+/// Estimate how an epidemic's transmission rate changed over time
+#[derive(Parser)]
+#[command(
+    name = "sirfit",
+    version,
+    propagate_version = true,
+    arg_required_else_help = true,
+    args_override_self = true,
+    max_term_width = 110
+)]
+#[command(after_help = "\
+Examples:
+  sirfit fit --country PL --window 10
+  sirfit fit --input cases.xlsx --population 500000 --window auto
+  sirfit forecast --country DE --weeks 4
+  sirfit simulate italy-sidarthe")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Estimate beta over time, print the table and write a report
+    Fit(fit::Args),
+    /// Compare window lengths by error and information criteria
+    Compare(compare::Args),
+    /// Show a series as it is read, list regions, or download a source
+    #[command(subcommand)]
+    Data(data::Command),
+    /// Print a script that completes sirfit's commands in a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the reference of all flags as Markdown
+    #[command(hide = true)]
+    Reference,
+}
+
+/// Whether every region that was asked for by name got its result.
+#[derive(PartialEq)]
+enum Status {
+    Done,
+    Incomplete,
+}
+
+/// Runs the process's command line, as if it began with `subcommand`.
+pub fn run(subcommand: Option<&str>) -> ExitCode {
+    let mut arguments: Vec<OsString> = std::env::args_os().skip(1).collect();
+    arguments.splice(..0, std::iter::once("sirfit").chain(subcommand).map(OsString::from));
+    match execute(arguments) {
+        Ok(Status::Done) => ExitCode::SUCCESS,
+        Ok(Status::Incomplete) => ExitCode::FAILURE,
+        Err(error) => {
+            output::error(&error.to_string());
+            ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
+        }
+    }
+}
+
+fn execute(arguments: Vec<OsString>) -> Result<Status> {
+    let (matches, recipe) = recipe::resolve(&Cli::command(), arguments)?;
+    match Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command {
+        Command::Fit(args) => fit::run(&args, &recipe),
+        Command::Compare(args) => compare::run(&args),
+        Command::Data(command) => data::run(&command),
+        Command::Completions { shell } => {
+            let mut script: Vec<u8> = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "sirfit", &mut script);
+            output::print(&String::from_utf8_lossy(&script)).map(|()| Status::Done)
+        }
+        Command::Reference => output::print(&reference::markdown(&Cli::command())).map(|()| Status::Done),
+    }
+}

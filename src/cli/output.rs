@@ -1,0 +1,111 @@
+//! Results to stdout; progress, warnings and errors to stderr.
+
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use crate::data::{Fetcher, Progress};
+use crate::error::{Error, Result};
+use crate::report::Table;
+use crate::text::one_line;
+
+/// What stdout gets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(super) enum Format {
+    Table,
+    Csv,
+    Json,
+    Markdown,
+    Latex,
+}
+
+impl Format {
+    /// A table under its caption. JSON is not a table, so the caller handles it.
+    pub fn show(self, caption: &str, table: &Table) -> String {
+        match self {
+            Self::Csv | Self::Json => table.csv(),
+            Self::Table => format!("{}\n\n{}", one_line(caption), table.terminal()),
+            Self::Markdown => table.markdown(caption),
+            Self::Latex => table.latex(caption),
+        }
+    }
+}
+
+/// A closed pipe is no error: the reader has what it wanted.
+pub(super) fn print(text: &str) -> Result<()> {
+    let mut stdout = io::stdout().lock();
+    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::Render(format!("cannot write to stdout: {cause}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn json_line(value: &impl serde::Serialize) -> Result<String> {
+    serde_json::to_string(value).map(|line| line + "\n").map_err(Error::render)
+}
+
+/// Labelled lines under a title.
+pub(super) fn header(title: &str, facts: &[(&str, String)]) -> String {
+    let lines: String = facts.iter().map(|(label, fact)| format!("  {label:<8} {}\n", one_line(fact))).collect();
+    format!("{}\n{lines}\n", one_line(title))
+}
+
+fn tell(label: &str, colour: u8, message: &str) {
+    let coloured = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    let label = if coloured { format!("\x1b[1;{colour}m{label}:\x1b[0m") } else { format!("{label}:") };
+    // If stderr is closed there is nobody left to tell.
+    let _ = writeln!(io::stderr(), "{label} {}", one_line(message));
+}
+
+pub(super) fn error(message: &str) {
+    tell("error", 31, message);
+}
+
+pub(super) fn warn(message: &str) {
+    tell("warning", 33, message);
+}
+
+pub(super) fn note(message: &str) {
+    tell("note", 36, message);
+}
+
+/// Says where files went: as part of a table, or aside if stdout is meant for a program.
+pub(super) fn report_written(format: Format, folder: &Path) -> Result<()> {
+    if format == Format::Table {
+        return print(&format!("\nReport: {}\n", folder.display()));
+    }
+    note(&format!("the report is in {}", folder.display()));
+    Ok(())
+}
+
+fn style(template: &str) -> ProgressStyle {
+    ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar())
+}
+
+/// A bar over `count` things, which shows only on a terminal.
+pub(super) fn progress(count: usize) -> ProgressBar {
+    let bar = if count > 1 { ProgressBar::new(count as u64) } else { ProgressBar::hidden() };
+    bar.with_style(style("{bar:40} {pos}/{len} regions, {eta} left")).with_finish(ProgressFinish::AndClear)
+}
+
+/// A fetcher that shows what it does.
+pub(super) fn fetcher(offline: bool) -> Fetcher {
+    let bar = ProgressBar::no_length()
+        .with_style(style("{bar:40} {bytes}/{total_bytes} at {bytes_per_sec}"))
+        .with_finish(ProgressFinish::AndClear);
+    let mut fetcher = Fetcher::from_environment(offline);
+    fetcher.watch = Box::new(move |progress| match progress {
+        Progress::Started { url, bytes } => {
+            note(&format!("downloading {url}"));
+            bar.reset();
+            bytes.map_or_else(|| bar.unset_length(), |bytes| bar.set_length(bytes));
+        }
+        Progress::Received(bytes) => bar.set_position(bytes),
+        Progress::Finished => bar.finish_and_clear(),
+        Progress::Note(message) => note(&message),
+    });
+    fetcher
+}

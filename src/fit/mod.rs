@@ -1,0 +1,228 @@
+//! From a series, a model and windows to an [`Analysis`].
+
+mod assemble;
+mod cuts;
+mod decimal;
+mod estimate;
+mod evidence;
+mod intervals;
+mod mechanism;
+mod noise;
+mod options;
+mod origin;
+mod problem;
+mod result;
+mod solver;
+
+pub(crate) use assemble::{FEW_CASES, errors, percent_error};
+pub(crate) use mechanism::{Mechanism, Trajectory};
+pub use options::{FitOptions, Loss, Method, Target, Windows};
+pub use result::{Analysis, Fit, FitKind, Goodness, Settings, Window};
+
+use crate::data::{CaseSeries, Counts, Provenance};
+use crate::document::FORMAT;
+use crate::error::{Result, misuse, refuse};
+use crate::model::Generation;
+use crate::text::{self, plural};
+use assemble::Candidate;
+use estimate::{Estimate, Task};
+use evidence::Evidence;
+use noise::Noise;
+use origin::Origin;
+
+/// The smallest beta of the argmin method, which works with its logarithm.
+const MIN_BETA: f64 = 1e-6;
+
+/// Estimates beta over time: a basic and a windowed fit by each method.
+///
+/// ```
+/// use sirfit::{FitOptions, LoadOptions, Windows};
+/// let poland = sirfit::load(&LoadOptions::country("PL"))?;
+/// let mut options = FitOptions::default();
+/// options.windows = Windows::Fixed(14);
+/// options.model.set_rate("gamma", 1.0 / 7.0)?;
+/// let analysis = sirfit::fit(&poland, &options)?;
+/// for window in &analysis.windowed().windows {
+///     println!("{} {:.4} {:?}", window.start, window.beta, window.r_eff);
+/// }
+/// assert!(analysis.windowed().rmse < analysis.basic().unwrap().rmse / 10.0);
+/// # Ok::<(), sirfit::Error>(())
+/// ```
+pub fn fit(series: &CaseSeries, options: &FitOptions) -> Result<Analysis> {
+    options.validate()?;
+    let series = series.until(options.to)?;
+    let Some(population) = series.region.population.filter(|people| *people > 0) else {
+        refuse!("the population is unknown. Give it with --population N");
+    };
+    let settings = Settings {
+        model: options.model.clone(),
+        windows: options.windows.clone(),
+        target: options.target.unwrap_or(if series.data.counts == Counts::Active {
+            Target::Infected
+        } else {
+            Target::Cases
+        }),
+        loss: options.loss,
+        integrator: options.integrator,
+        reported_share: options.reported_share,
+        delay: options.delay,
+    };
+    if settings.target == Target::Infected && settings.delay > 0.0 {
+        misuse!("--delay applies to new cases, and the target here is the infected. Leave it out");
+    }
+    let evidence = Evidence::gather(&series, options, &settings, population as f64)?;
+    let mechanism =
+        Mechanism::new(&settings, population as f64, evidence.days(), &evidence.imports, &evidence.adjustments);
+    let (origin, free) = (Origin::new(&mechanism, &evidence, options)?, options.free_rates()?);
+    let task = Task {
+        mechanism: &mechanism,
+        evidence: &evidence,
+        origin,
+        free: &free,
+        noise: Noise::vague(options.loss, &evidence),
+    };
+    let (fits, doubts) = all_fits(task, options)?;
+    let mut analysis = Analysis {
+        format: FORMAT,
+        region: series.region.clone(),
+        data: Provenance { repairs: evidence.repairs, ..series.data.clone() },
+        settings,
+        dates: (0..evidence.observed.len()).map(|day| evidence.start.at(day)).collect(),
+        observed: evidence.observed,
+        new_cases: evidence.new_cases,
+        adjustments: evidence.adjustments,
+        imports: evidence.imports,
+        fits,
+        warnings: series.warnings.clone(),
+    };
+    let cautions = cautions(&analysis, &series);
+    analysis.warnings.extend(cautions.into_iter().chain(doubts));
+    Ok(analysis)
+}
+
+fn all_fits(mut task: Task<'_>, options: &FitOptions) -> Result<(Vec<Fit>, Vec<String>)> {
+    let cuts = cuts::choose(&task, options)?;
+    let (count, whole) = (cuts.len() - 1, [0, task.evidence.days()]);
+    if options.beta.len() > 1 && options.beta.len() != count {
+        refuse!(
+            "--beta has {} values for {}. Give one for a basic fit, or one per window",
+            options.beta.len(),
+            plural(count, "window")
+        );
+    }
+    let detected = if matches!(options.windows, Windows::Auto | Windows::Segments(_)) { count - 1 } else { 0 };
+    // Every method takes the weekday factors, and what it cannot estimate itself, from this fit.
+    let windowed = task.estimate(cuts);
+    task.noise.weekdays = windowed.noise.weekdays;
+    let initial = match (task.mechanism.target, task.origin.seed()) {
+        // As in a spreadsheet, the infected start at the observed value.
+        (Target::Infected, Some(seed)) => task.origin.state(task.mechanism, seed.prior.0),
+        _ => windowed.initial(),
+    };
+    let (mut fits, mut doubts): (Vec<Fit>, Vec<String>) = Default::default();
+    let methods = options.all_methods();
+    for &method in &methods {
+        for (kind, cuts, detected) in
+            [(FitKind::Windowed, &windowed.cuts[..], detected), (FitKind::Basic, &whole[..], 0)]
+        {
+            let candidate = |betas: Vec<f64>| Candidate {
+                kind,
+                method,
+                mechanism: &windowed.mechanism,
+                initial: &initial,
+                cuts,
+                betas,
+                noise: windowed.noise,
+                detected,
+            };
+            match method {
+                Method::Argmin => {
+                    let basic = (kind == FitKind::Basic && count > 1).then(|| task.estimate(whole.into()));
+                    let (fit, undetermined) = estimated(&task, basic.as_ref().unwrap_or(&windowed), kind, detected);
+                    doubts.extend(undetermined.into_iter().filter(|_| kind == FitKind::Windowed));
+                    fits.push(fit);
+                }
+                Method::Decimal => {
+                    let searches =
+                        decimal::search(&windowed.mechanism, &initial, cuts, &task.evidence.goal, options.decimals);
+                    let (mut fit, _) = candidate(searches.iter().map(|search| search.beta).collect()).assemble(&task);
+                    fit.converged = searches.iter().all(|search| search.reached);
+                    fit.windows.iter_mut().zip(searches).for_each(|(window, search)| window.tried = search.tried);
+                    fits.push(fit);
+                }
+                Method::Given if options.beta.len() == cuts.len() - 1 => {
+                    fits.push(candidate(options.beta.clone()).assemble(&task).0)
+                }
+                // One value fills every window if it has to lead the table.
+                Method::Given if kind == FitKind::Windowed && methods[0] == method => {
+                    fits.push(candidate(vec![options.beta[0]; count]).assemble(&task).0)
+                }
+                Method::Given => {}
+            }
+        }
+    }
+    Ok((fits, doubts))
+}
+
+fn estimated(task: &Task<'_>, estimate: &Estimate, kind: FitKind, detected: usize) -> (Fit, Vec<String>) {
+    let (initial, betas) =
+        (estimate.initial(), estimate.point().log_betas.iter().map(|log_beta| log_beta.exp()).collect());
+    let candidate = Candidate {
+        kind,
+        method: Method::Argmin,
+        mechanism: &estimate.mechanism,
+        initial: &initial,
+        cuts: &estimate.cuts,
+        betas,
+        noise: estimate.noise,
+        detected,
+    };
+    let (mut fit, run) = candidate.assemble(task);
+    (fit.converged, fit.iterations) = (estimate.solution.converged, estimate.solution.iterations);
+    let undetermined = intervals::add(&mut fit, task, estimate, &run);
+    (fit, undetermined)
+}
+
+/// What a reader should know about the leading fit.
+fn cautions(analysis: &Analysis, series: &CaseSeries) -> Vec<String> {
+    let (settings, lead, last) = (&analysis.settings, analysis.windowed(), analysis.dates[analysis.dates.len() - 1]);
+    let mut cautions: Vec<String> = Vec::new();
+    if settings.target == Target::Infected && analysis.data.counts != Counts::Active {
+        cautions.push("--target infected compares people who are infectious now with a total that never falls, so R cannot drop below 1; --target cases has no such bias".into());
+    }
+    if last < series.end() {
+        cautions.push(format!(
+            "the source has no new cases after {last}, so the fit ends there and not on {}",
+            series.end()
+        ));
+    }
+    let own_delay = Generation::new(&settings.model).days_to_case;
+    if settings.delay > 0.0 && settings.delay < own_delay {
+        cautions.push(format!(
+            "the model already takes {} days from infection to a case, so a shorter --delay has no effect",
+            text::trimmed(own_delay, 1)
+        ));
+    }
+    let marked = |mark: fn(&Window) -> bool| {
+        Some(lead.windows.iter().filter(|window| mark(window)).count())
+            .filter(|count| *count > 0)
+            .map(|count| plural(count, "window"))
+    };
+    cautions.extend(
+        marked(|window| window.few_cases)
+            .map(|windows| format!("too few cases to say anything about beta in {windows} (under {FEW_CASES})")),
+    );
+    cautions.extend(marked(|window| window.at_bound).map(|windows| {
+        format!("beta sits at a bound of its range in {windows}, so the model cannot follow the data there")
+    }));
+    for fit in analysis.fits.iter().filter(|fit| !fit.converged && fit.kind == FitKind::Windowed) {
+        cautions.push(match fit.method {
+            Method::Decimal => {
+                "in some windows no beta reaches the observed value; the decimal search gives the closest".into()
+            }
+            _ => "the argmin fit did not converge, so its betas are only the best that were found; try longer windows"
+                .into(),
+        });
+    }
+    cautions
+}

@@ -1,0 +1,212 @@
+//! What to fit, and how.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::day::Day;
+use crate::error::{Result, misuse};
+use crate::model::{Integrator, Model};
+
+/// How time is cut into windows of constant beta.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Windows {
+    /// This many days each. A remainder under half a window joins the last one.
+    Fixed(usize),
+    /// Cut at detected change points.
+    Auto,
+    /// The best cut into exactly this many windows.
+    Segments(usize),
+    /// Windows that start on these days.
+    Breaks(Vec<Day>),
+}
+
+impl Windows {
+    /// The windows' part of a folder name.
+    pub(crate) fn slug(&self) -> String {
+        match self {
+            Self::Fixed(days) => format!("w{days}"),
+            Self::Auto => "auto".into(),
+            Self::Segments(count) => format!("s{count}"),
+            Self::Breaks(_) => "breaks".into(),
+        }
+    }
+}
+
+impl fmt::Display for Windows {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Fixed(days) => write!(out, "{days}-day windows"),
+            Self::Auto => out.write_str("windows at detected change points"),
+            Self::Segments(count) => write!(out, "the best {}", crate::text::plural(*count, "window")),
+            Self::Breaks(_) => out.write_str("windows at given dates"),
+        }
+    }
+}
+
+/// How betas are found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Method {
+    /// All betas and the initial state together, by minimising the loss
+    Argmin,
+    /// The spreadsheet's search, digit by digit and window after window
+    Decimal,
+    /// The values of --beta
+    Given,
+}
+
+/// What the data is compared with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Target {
+    /// The model's new cases
+    Cases,
+    /// The people that the model holds as infected
+    Infected,
+}
+
+/// What the argmin method minimises.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Loss {
+    /// Negative-binomial deviance, with the overdispersion estimated
+    #[default]
+    Negbin,
+    /// Poisson deviance
+    Poisson,
+    /// The sum of squared errors
+    Squares,
+}
+
+/// The settings of a fit. The fields are the command line's flags, with the same defaults.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct FitOptions {
+    /// Day 0. By default the first day with 100 cases, or 1% of the final total if that is fewer.
+    pub from: Option<Day>,
+    /// The last day.
+    pub to: Option<Day>,
+    /// The windows of the windowed fit.
+    pub windows: Windows,
+    /// The shortest detected window, in days.
+    pub min_window: usize,
+    /// The price of a change point; higher finds fewer.
+    pub penalty: f64,
+    /// The first one leads the tables and plots.
+    pub methods: Vec<Method>,
+    /// Values for [`Method::Given`], which they add: one for a basic fit, or one per window.
+    pub beta: Vec<f64>,
+    /// Places of the decimal search.
+    pub decimals: u32,
+    /// The model, with its constant rates.
+    pub model: Model,
+    /// Constant rates to estimate as well.
+    pub free: Vec<String>,
+    /// People in named compartments on day 0. Unless infected people are among them, those are estimated.
+    pub initial: Vec<(String, f64)>,
+    /// By default new cases, or the infected for active counts.
+    pub target: Option<Target>,
+    /// What the argmin method minimises.
+    pub loss: Loss,
+    /// How a day is integrated.
+    pub integrator: Integrator,
+    /// The share of cases that get reported.
+    pub reported_share: f64,
+    /// Mean days from infection to report.
+    pub delay: f64,
+}
+
+impl Default for FitOptions {
+    fn default() -> Self {
+        Self {
+            from: None,
+            to: None,
+            windows: Windows::Fixed(10),
+            min_window: 7,
+            penalty: 1.0,
+            methods: vec![Method::Argmin, Method::Decimal],
+            beta: Vec::new(),
+            decimals: 4,
+            model: Model::default(),
+            free: Vec::new(),
+            initial: Vec::new(),
+            target: None,
+            loss: Loss::default(),
+            integrator: Integrator::default(),
+            reported_share: 1.0,
+            delay: 0.0,
+        }
+    }
+}
+
+impl FitOptions {
+    /// The methods to run, each once.
+    pub(crate) fn all_methods(&self) -> Vec<Method> {
+        let wanted: Vec<Method> =
+            self.methods.iter().copied().chain((!self.beta.is_empty()).then_some(Method::Given)).collect();
+        wanted
+            .iter()
+            .enumerate()
+            .filter(|(index, method)| !wanted[..*index].contains(method))
+            .map(|(_, method)| *method)
+            .collect()
+    }
+
+    /// The indices of the rates to estimate.
+    pub(super) fn free_rates(&self) -> Result<Vec<usize>> {
+        let mut free: Vec<usize> = self.free.iter().map(|name| self.model.rate_index(name)).collect::<Result<_>>()?;
+        free.retain(|rate| *rate != self.model.varying);
+        free.sort_unstable();
+        free.dedup();
+        Ok(free)
+    }
+
+    /// Checks all that can be checked without the data.
+    pub(crate) fn validate(&self) -> Result<()> {
+        let model = &self.model;
+        match &self.windows {
+            Windows::Fixed(0) => misuse!("--window must be 1 day or more, or auto"),
+            Windows::Segments(0) => misuse!("--segments must be 1 or more"),
+            _ if self.min_window == 0 => misuse!("--min-window must be 1 day or more"),
+            _ if !(self.penalty > 0.0 && self.penalty.is_finite()) => {
+                misuse!("--penalty is {}, and must be above 0; the default is 1", self.penalty)
+            }
+            _ if !(1..=10).contains(&self.decimals) => {
+                misuse!("--decimals is {}, and must be from 1 to 10", self.decimals)
+            }
+            _ if !(1e-6..=1.0).contains(&self.reported_share) => {
+                misuse!("--reported-share is {}, and must be above 0 and at most 1", self.reported_share)
+            }
+            _ if !(0.0..=365.0).contains(&self.delay) => {
+                misuse!("--delay is {}, and must be from 0 to 365 days", self.delay)
+            }
+            _ if self.all_methods().is_empty() => misuse!("--method needs at least one of argmin, decimal and given"),
+            _ if self.methods.contains(&Method::Given) && self.beta.is_empty() => {
+                misuse!("--method given needs values: add --beta 0.3, or one value per window")
+            }
+            _ if model.beta() < 1e-9 => {
+                misuse!("the model's {} is 0, which leaves nothing to scale. Set it above 0", model.beta_name())
+            }
+            _ => {}
+        }
+        if let Some(beta) = self.beta.iter().find(|beta| !(0.0..=crate::model::MAX_RATE).contains(*beta)) {
+            misuse!("--beta {beta} is not a rate from 0 to {} a day", crate::model::MAX_RATE);
+        }
+        if let (Some(from), Some(to)) = (self.from, self.to)
+            && to.since(from).is_none_or(|days| days <= 0)
+        {
+            misuse!("--from {from} must come before --to {to}");
+        }
+        model.check_step(self.integrator)?;
+        if let Some(rate) = self.free_rates()?.into_iter().find(|&rate| model.rates[rate] == 0.0) {
+            misuse!("--free needs a starting value above 0. Give one with --set {}=X", model.rate_name(rate));
+        }
+        self.initial.iter().try_for_each(|(name, _)| model.compartment_index(name).map(drop))
+    }
+}

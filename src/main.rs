@@ -1,0 +1,5 @@
+//! The `sirfit` command.
+
+fn main() -> std::process::ExitCode {
+    sirfit::cli::run(None)
+}

@@ -1,0 +1,198 @@
+//! The four plots of an analysis.
+
+use super::{Replayed, kind_name, method_name, prose};
+use crate::data::Counts;
+use crate::fit::{Analysis, Fit, FitKind, Method, Target, Window, percent_error};
+use crate::model::Model;
+use crate::report::chart::{BLUE, Chart, Colour, GREEN, GREY, PURPLE, Panel, Style, Trace, VERMILION};
+use crate::text::{grouped, plural};
+
+pub(super) fn charts(analysis: &Analysis, runs: &[Replayed<'_>]) -> [(&'static str, Chart); 4] {
+    let lead = runs.iter().find(|run| std::ptr::eq(run.fit, analysis.windowed())).unwrap_or(&runs[0]);
+    // The leading basic fit, and a beta that the user gave to compare it with.
+    let is_shown =
+        |fit: &Fit| fit.kind == FitKind::Basic && (Some(fit) == analysis.basic() || fit.method == Method::Given);
+    let basics: Vec<&Replayed<'_>> = runs.iter().filter(|run| is_shown(run.fit)).collect();
+    let subtitle = format!("{}; {}. Data: {}.", prose::model(analysis), analysis.settings.windows, source(analysis));
+    let chart = |title: &str, panels: Vec<Panel>| {
+        Chart::new(format!("{}: {title}", analysis.region.name), subtitle.clone(), analysis.dates[0], panels)
+    };
+    let people: Vec<Vec<f64>> = (0..lead.fit.initial.len()).map(|index| lead.run.compartment(index)).collect();
+    [
+        ("comparison", chart("observed cases and the fitted models", comparison(analysis, lead, &basics))),
+        ("beta", chart("transmission over time", transmission(analysis))),
+        ("errors", chart("errors of the fitted models", errors(analysis, lead, &basics))),
+        ("compartments", chart("compartments of the windowed model", compartments(&analysis.settings.model, people))),
+    ]
+}
+
+fn source(analysis: &Analysis) -> &str {
+    analysis.data.credit.as_ref().and_then(|credit| credit.split(',').next()).unwrap_or(&analysis.data.source)
+}
+
+fn label(fit: &Fit) -> String {
+    match &fit.windows[..] {
+        [only] if fit.kind == FitKind::Basic => {
+            format!("basic, \u{3b2} = {} ({})", grouped(only.beta, 4), method_name(fit.method))
+        }
+        windows => format!("{} ({})", plural(windows.len(), "window"), method_name(fit.method)),
+    }
+}
+
+fn models(
+    lead: &Replayed<'_>,
+    basics: &[&Replayed<'_>],
+    values: impl Fn(&Replayed<'_>) -> Vec<Option<f64>>,
+) -> Vec<Trace> {
+    let basic = |(run, colour): (&&Replayed<'_>, Colour)| {
+        Trace::new(label(run.fit), colour, Style::Dashed, values(run)).may_overshoot()
+    };
+    let windowed = Trace::new(label(lead.fit), BLUE, Style::Line, values(lead));
+    std::iter::once(windowed).chain(basics.iter().zip([VERMILION, PURPLE]).map(basic)).collect()
+}
+
+/// The model's counterpart of the observed new cases: the rise of whatever is compared with the total.
+fn daily(analysis: &Analysis, run: &Replayed<'_>) -> Vec<Option<f64>> {
+    let on = |day: usize| match analysis.settings.target {
+        Target::Infected if analysis.data.counts != Counts::Active => {
+            (run.run.predicted[day] - run.run.predicted[day - 1]).max(0.0)
+        }
+        _ => run.run.cases[day],
+    };
+    (0..analysis.dates.len()).map(|day| (day > 0).then(|| on(day))).collect()
+}
+
+fn comparison(analysis: &Analysis, lead: &Replayed<'_>, basics: &[&Replayed<'_>]) -> Vec<Panel> {
+    let with = |label: &str, observed: &[Option<f64>], mut models: Vec<Trace>| {
+        models[0].sets_scale = observed.iter().all(Option::is_none);
+        [vec![Trace::new(label, GREY, Style::Dots, observed.iter().copied())], models].concat()
+    };
+    let active = analysis.data.counts == Counts::Active;
+    let totals = with(
+        "observed",
+        &analysis.observed,
+        models(lead, basics, |run| run.fit.predicted.iter().copied().map(Some).collect()),
+    );
+    let repaired = if analysis.data.repairs.is_empty() { "observed" } else { "observed, after repairs" };
+    let new = with(repaired, &analysis.new_cases, models(lead, basics, |run| daily(analysis, run)));
+    vec![
+        Panel::counts(if active { "Active cases (people)" } else { "Total cases (people)" }, totals),
+        Panel::counts(if active { "New cases in the model (people a day)" } else { "New cases (people a day)" }, new),
+    ]
+}
+
+fn transmission(analysis: &Analysis) -> Vec<Panel> {
+    let lead = analysis.windowed();
+    let steps = |fit: &Fit, value: &dyn Fn(&Window) -> Option<f64>| -> Vec<f64> {
+        let days =
+            fit.windows.iter().flat_map(|window| analysis.span(window).map(move |_| value(window).unwrap_or(f64::NAN)));
+        std::iter::once(f64::NAN).chain(days).collect()
+    };
+    let panel = |title: String, decimals: usize, parts: fn(&Window) -> [Option<f64>; 3]| {
+        let sound = |part: usize| move |window: &Window| parts(window)[part].filter(|_| !window.few_cases);
+        let mut traces: Vec<Trace> = Vec::new();
+        for (fit, colour) in analysis.fits.iter().filter(|fit| fit.kind == FitKind::Windowed).zip([BLUE, GREEN, PURPLE])
+        {
+            let (name, leads) = (method_name(fit.method), fit.method == lead.method);
+            // Among many windows, a second line would only hide the first.
+            if leads || fit.windows.len() <= 60 {
+                let trace = Trace::new(
+                    name,
+                    colour,
+                    if leads { Style::Steps } else { Style::DottedSteps },
+                    steps(fit, &sound(0)),
+                );
+                traces.push(trace.may_overshoot());
+                traces.push(
+                    Trace::new(
+                        "95% interval",
+                        colour,
+                        Style::Band { high: steps(fit, &sound(2)), stepped: true },
+                        steps(fit, &sound(1)),
+                    )
+                    .may_overshoot(),
+                );
+            }
+        }
+        traces.push(
+            Trace::new(
+                "too few cases",
+                GREY,
+                Style::DottedSteps,
+                steps(lead, &|window| parts(window)[0].filter(|_| window.few_cases)),
+            )
+            .may_overshoot(),
+        );
+        traces.extend(analysis.basic().map(|fit| {
+            Trace::new(
+                format!("{} ({})", kind_name(fit.kind), method_name(fit.method)),
+                VERMILION,
+                Style::Dashed,
+                steps(fit, &|window| parts(window)[0]),
+            )
+            .may_overshoot()
+        }));
+        // The axis reaches every sound estimate, unless one stands far above all the others.
+        let mut values: Vec<f64> = lead.windows.iter().filter_map(sound(0)).collect();
+        values.sort_by(f64::total_cmp);
+        let reach = values.last().map(|highest| highest.min(2.5 * values[values.len() * 9 / 10]));
+        Panel { reach, ..Panel::rates(title, decimals, traces) }
+    };
+    let beta = analysis.settings.model.beta_name().replace("beta", "\u{3b2}");
+    vec![
+        panel(format!("Transmission rate {beta} (per day)"), 4, |window| {
+            [Some(window.beta), window.beta_low, window.beta_high]
+        }),
+        panel("Reproduction number R (above 1, the epidemic grows)".into(), 2, |window| {
+            [window.r_eff, window.r_low, window.r_high]
+        })
+        .marking(1.0),
+    ]
+}
+
+fn errors(analysis: &Analysis, lead: &Replayed<'_>, basics: &[&Replayed<'_>]) -> Vec<Panel> {
+    let against = |predicted: &[f64], error: fn(f64, Option<f64>) -> Option<f64>| -> Vec<Option<f64>> {
+        predicted.iter().zip(&analysis.observed).map(|(predicted, observed)| error(*predicted, *observed)).collect()
+    };
+    let absolute =
+        models(lead, basics, |run| against(&run.fit.predicted, |predicted, observed| Some(predicted - observed?)));
+    let relative = models(lead, basics, |run| against(&run.fit.predicted, percent_error));
+    let new = daily(analysis, lead)
+        .into_iter()
+        .zip(&analysis.new_cases)
+        .map(|(predicted, observed)| Some(predicted? - (*observed)?));
+    let what = if analysis.data.counts == Counts::Active { "Active cases" } else { "Total cases" };
+    vec![
+        Panel::rates(format!("{what}: predicted minus observed (people)"), 0, absolute).marking(0.0),
+        Panel::rates(format!("{what}: the same in percent of observed"), 1, relative).marking(0.0),
+        Panel::rates(
+            "New cases: predicted minus observed (people a day)",
+            0,
+            vec![Trace::new(label(lead.fit), BLUE, Style::Dots, new)],
+        )
+        .marking(0.0),
+    ]
+}
+
+/// The susceptible would dwarf the rest, and those who have left would dwarf the infected.
+fn compartments(model: &Model, people: Vec<Vec<f64>>) -> Vec<Panel> {
+    let group = |index: usize| match model.infections().any(|(flow, _)| flow.from == index) {
+        _ if model.infected.contains(&index) => 0,
+        false => 1,
+        true => 2,
+    };
+    let panel = |(wanted, title): (usize, &str)| {
+        let members = people.iter().enumerate().filter(|(index, _)| group(*index) == wanted);
+        Panel::counts(
+            title,
+            members
+                .map(|(index, values)| Trace::nth(index, &model.compartments[index], values.iter().copied()))
+                .collect(),
+        )
+    };
+    ["Infected (people)", "No longer infected (people)", "Susceptible (people)"]
+        .into_iter()
+        .enumerate()
+        .map(panel)
+        .collect()
+}
