@@ -48,12 +48,21 @@ impl Candidate<'_> {
             self.cuts.windows(2).zip(&self.betas).flat_map(|(cut, beta)| (cut[0]..cut[1]).map(|_| *beta)).collect();
         let run = mechanism.run(self.initial, &daily);
         let r_eff = mechanism.reproduction(&run, &daily);
-        let mut evident: Vec<f64> = vec![0.0; daily.len() + 1];
-        evidence.counts().for_each(|(last, count, days)| evident[last + 1 - days..=last].fill(count / days as f64));
+        // Each day's share of its report, and the days that the report covers.
+        let mut evident: Vec<(f64, usize)> = vec![(0.0, 0); daily.len() + 1];
+        evidence
+            .counts()
+            .for_each(|(last, count, days)| evident[last + 1 - days..=last].fill((count / days as f64, days)));
         // The cases that tell of a window's beta are reported a delay later.
         let shift = if mechanism.target == Target::Cases { mechanism.lag.round() as usize } else { 0 };
         let window = |(cut, &beta): (&[usize], &f64)| {
             let (days, end) = (cut[0] + 1..=cut[1], cut[1]);
+            // A sum over several windows cannot say which of them had the cases.
+            let own = evident
+                .iter()
+                .skip(cut[0] + 1 + shift)
+                .take(end - cut[0])
+                .filter(|(_, covered)| *covered <= (2 * (end - cut[0])).max(14));
             Window {
                 start: evidence.start.at(cut[0] + 1),
                 end: evidence.start.at(end),
@@ -68,7 +77,7 @@ impl Candidate<'_> {
                 percent_error: percent_error(run.predicted[end], evidence.observed[end]),
                 max_abs_error: errors(&run.predicted[days.clone()], &evidence.observed[days])
                     .map(|(_, largest)| largest),
-                few_cases: evident.iter().skip(cut[0] + 1 + shift).take(end - cut[0]).sum::<f64>() < FEW_CASES - 1e-9,
+                few_cases: own.map(|(cases, _)| cases).sum::<f64>() < FEW_CASES - 1e-9,
                 at_bound: self.method != Method::Given && (beta < NEAR_ZERO || beta > 0.999 * mechanism.max_beta()),
                 tried: Vec::new(),
             }
@@ -78,7 +87,7 @@ impl Candidate<'_> {
             self.noise.pairs(evidence, if mechanism.target == Target::Cases { &run.cases } else { &run.predicted });
         let parameters = task.parameters(if self.method == Method::Given { 0 } else { windows.len() }, &self.noise);
         if self.method != Method::Argmin {
-            self.noise.update_dispersion(&pairs, parameters);
+            self.noise.update_dispersion(&pairs, parameters, windows.len());
         }
         let (rmse, max_abs_error) = errors(&run.predicted[1..], &evidence.observed[1..]).unwrap_or_default();
         let (people, unreported) = self.initial.split_at(mechanism.model.compartments.len());
@@ -99,7 +108,7 @@ impl Candidate<'_> {
             goodness: self.noise.goodness(&pairs, parameters + self.detected),
             weekday_factors: self
                 .noise
-                .weekdays
+                .last_weekdays()
                 .map(|factors| std::array::from_fn(|day| factors[(first_weekday + day) % 7])),
             iterations: 0,
             windows,

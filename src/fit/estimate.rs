@@ -10,7 +10,7 @@ use crate::model::sum_of;
 
 /// Tolerances in log-likelihood. The last leaves each parameter within 1% of its standard error.
 pub(super) const ROUGH: f64 = 0.05;
-const FINE: f64 = 2e-5;
+const FINE: f64 = 5e-5;
 const MAX_ROUNDS: usize = 8;
 
 /// Everything about a fit but its windows.
@@ -43,7 +43,7 @@ impl Estimate {
 }
 
 impl Task<'_> {
-    pub fn problem<'a>(&'a self, cuts: &'a [usize], origin: &'a Origin, noise: Noise) -> Problem<'a> {
+    pub fn problem<'a>(&'a self, cuts: &'a [usize], origin: &'a Origin, noise: &'a Noise) -> Problem<'a> {
         Problem { mechanism: self.mechanism, evidence: self.evidence, noise, origin, free: self.free, cuts }
     }
 
@@ -56,27 +56,31 @@ impl Task<'_> {
     pub fn estimate(&self, cuts: Vec<usize>) -> Estimate {
         // Far from its true value, a free rate can lead into a side valley.
         let factors: &[f64] = if self.free.is_empty() { &[1.0] } else { &[1.0, 4.0, 0.25] };
-        let problem = self.problem(&cuts, &self.origin, self.noise);
+        let problem = self.problem(&cuts, &self.origin, &self.noise);
         let attempts =
             factors.iter().map(|&factor| solver::solve(&problem, &self.first_guess(&problem, factor), 20.0 * ROUGH));
         let mut solution =
             attempts.min_by(|a, b| a.pass.cost.total_cmp(&b.pass.cost)).expect("there is at least one start");
-        let (mut origin, mut noise, mut iterations) = (self.origin.clone(), self.noise, solution.iterations);
+        let (mut origin, mut noise, mut iterations) = (self.origin.clone(), self.noise.clone(), solution.iterations);
         let mut mechanism = self.mechanism.clone();
         for round in 1..=MAX_ROUNDS {
-            let (pass, before) = (&solution.pass, noise);
-            if self.noise.weekdays.is_none() {
+            let (pass, before) = (&solution.pass, noise.clone());
+            if !self.noise.has_weekdays() {
                 noise.update_weekdays(self.evidence, &pass.signal, mechanism.target);
             }
-            noise.update_dispersion(&noise.pairs(self.evidence, &pass.signal), self.parameters(cuts.len() - 1, &noise));
+            noise.update_dispersion(
+                &noise.pairs(self.evidence, &pass.signal),
+                self.parameters(cuts.len() - 1, &noise),
+                cuts.len() - 1,
+            );
             mechanism.model = problem.model_at(&pass.point.globals);
             let infected = |window: usize| 1e-9 + sum_of(&pass.states.row(window).to_vec(), &mechanism.model.infected);
             if cuts[1] <= 60 {
                 origin.reshape(&mechanism, (infected(1) / infected(0)).ln() / cuts[1] as f64);
             }
-            let is_last = round == MAX_ROUNDS || (round > 1 && has_settled(&before, &noise));
+            let is_last = round == MAX_ROUNDS || (round > 1 && noise.is_close_to(&before));
             solution =
-                solver::solve(&self.problem(&cuts, &origin, noise), &pass.point, if is_last { FINE } else { ROUGH });
+                solver::solve(&self.problem(&cuts, &origin, &noise), &pass.point, if is_last { FINE } else { ROUGH });
             iterations += solution.iterations;
             if is_last {
                 break;
@@ -108,11 +112,4 @@ impl Task<'_> {
         };
         Point { log_betas: problem.cuts.windows(2).map(log_beta).collect(), globals }
     }
-}
-
-/// Whether the noise has stopped moving: variances by under 10%, weekday factors by under 1%.
-fn has_settled(before: &Noise, after: &Noise) -> bool {
-    let close = |a: f64, b: f64, share: f64| (a / b).ln().abs() < share;
-    close(before.variance(1e4, 1), after.variance(1e4, 1), 0.1)
-        && (0..7).all(|day| close(before.factor(day), after.factor(day), 0.01))
 }

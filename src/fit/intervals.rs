@@ -12,10 +12,16 @@ use crate::text;
 /// An interval wider than this factor on each side says that the data does not determine a rate.
 const UNDETERMINED: f64 = 2.5;
 
+/// The model is smooth, but infections and recoveries are themselves random. Each adds about
+/// 1 / infections to the variance of a window's log beta.
+pub(super) fn chance_variance(infections: f64) -> f64 {
+    2.0 / infections.max(1.0)
+}
+
 /// Adds intervals to an argmin fit, and returns a warning for each free rate that is not determined.
 pub(super) fn add(fit: &mut Fit, task: &Task<'_>, estimate: &Estimate, run: &Trajectory) -> Vec<String> {
     let (noise, model) = (&estimate.noise, &estimate.mechanism.model);
-    let spread = solver::spread(&task.problem(&estimate.cuts, &estimate.origin, *noise), estimate.point());
+    let spread = solver::spread(&task.problem(&estimate.cuts, &estimate.origin, noise), estimate.point());
     let pairs = noise.pairs(task.evidence, &estimate.solution.pass.signal);
     let inflation = noise.inflation(&pairs);
     let freedom = pairs.len().saturating_sub(task.parameters(fit.windows.len(), noise)).max(2) as f64;
@@ -38,9 +44,7 @@ pub(super) fn add(fit: &mut Fit, task: &Task<'_>, estimate: &Estimate, run: &Tra
 
     for ((window, cut), (variance, cross)) in fit.windows.iter_mut().zip(estimate.cuts.windows(2)).zip(&spread.windows)
     {
-        // The model is smooth, but infections and recoveries are themselves random, and each adds
-        // about 1 / infections to the variance of log beta.
-        let chance = 2.0 / run.infections[cut[0] + 1..=cut[1]].iter().sum::<f64>().max(1.0);
+        let chance = chance_variance(run.infections[cut[0] + 1..=cut[1]].iter().sum());
         let of_beta = factor(inflation * variance + chance);
         let high = (window.beta * of_beta).min(estimate.mechanism.max_beta().max(window.beta));
         (window.beta_low, window.beta_high) = (Some(window.beta / of_beta), Some(high));

@@ -12,6 +12,8 @@ pub(crate) struct Mechanism {
     pub integrator: Integrator,
     pub target: Target,
     pub share: f64,
+    /// The engine's transmission scale for a beta of 1.
+    pub per_beta: f64,
     /// The part of the reporting delay that the model's own stages do not already provide.
     pub lag: f64,
     /// People who arrive infected at the end of each day.
@@ -62,6 +64,7 @@ impl Mechanism {
             integrator: settings.integrator,
             target: settings.target,
             share: settings.reported_share,
+            per_beta: 1.0 / settings.model.beta(),
             lag: (settings.delay - Generation::new(&settings.model).days_to_case).max(0.0),
             imports: daily(imports),
             adjustments: daily(adjustments),
@@ -95,7 +98,7 @@ impl Mechanism {
     }
 
     /// Advances through `day`. Returns what the data sees of that day, and the day's tally.
-    #[inline]
+    #[inline(always)]
     pub fn step<const L: usize>(
         &self,
         engine: &mut Engine<L>,
@@ -103,8 +106,7 @@ impl Mechanism {
         day: usize,
         beta: Lanes<L>,
     ) -> (Lanes<L>, Tally<L>) {
-        let unit = 1.0 / self.model.beta();
-        let tally = engine.day(state, beta.map(|beta| beta * unit));
+        let tally = engine.day(state, std::array::from_fn(|lane| beta[lane] * self.per_beta));
         if let Some(&arrivals) = self.imports.get(day).filter(|arrivals| **arrivals > 0.0) {
             let entry = self.model.entry();
             let moved = state[entry.from].map(|susceptible| susceptible.min(arrivals));
@@ -112,7 +114,7 @@ impl Mechanism {
             state[entry.to] = std::array::from_fn(|lane| state[entry.to][lane] + moved[lane]);
         }
         let signal = match self.target {
-            Target::Cases => tally.cases.map(|cases| cases * self.share),
+            Target::Cases => std::array::from_fn(|lane| tally.cases[lane] * self.share),
             Target::Infected => self.level(state),
         };
         (signal, tally)
@@ -206,9 +208,10 @@ impl Mechanism {
 
     /// The effective reproduction number on each day. Day 0 takes the beta of day 1.
     pub fn reproduction(&self, run: &Trajectory, betas: &[f64]) -> Vec<Option<f64>> {
-        let (generation, unit) = (Generation::new(&self.model), self.model.beta());
-        let on =
-            |day: usize| Some(generation.reproduction(run.state(day), self.population)? * betas[day.max(1) - 1] / unit);
+        let generation = Generation::new(&self.model);
+        let on = |day: usize| {
+            Some(generation.reproduction(run.state(day), self.population)? * betas[day.max(1) - 1] * self.per_beta)
+        };
         (0..=betas.len()).map(on).collect()
     }
 }

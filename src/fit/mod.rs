@@ -113,7 +113,7 @@ fn all_fits(mut task: Task<'_>, options: &FitOptions) -> Result<(Vec<Fit>, Vec<S
     let detected = if matches!(options.windows, Windows::Auto | Windows::Segments(_)) { count - 1 } else { 0 };
     // Every method takes the weekday factors, and what it cannot estimate itself, from this fit.
     let windowed = task.estimate(cuts);
-    task.noise.weekdays = windowed.noise.weekdays;
+    task.noise.take_weekdays(&windowed.noise);
     let initial = match (task.mechanism.target, task.origin.seed()) {
         // As in a spreadsheet, the infected start at the observed value.
         (Target::Infected, Some(seed)) => task.origin.state(task.mechanism, seed.prior.0),
@@ -132,7 +132,7 @@ fn all_fits(mut task: Task<'_>, options: &FitOptions) -> Result<(Vec<Fit>, Vec<S
                 initial: &initial,
                 cuts,
                 betas,
-                noise: windowed.noise,
+                noise: windowed.noise.clone(),
                 detected,
             };
             match method {
@@ -174,7 +174,7 @@ fn estimated(task: &Task<'_>, estimate: &Estimate, kind: FitKind, detected: usiz
         initial: &initial,
         cuts: &estimate.cuts,
         betas,
-        noise: estimate.noise,
+        noise: estimate.noise.clone(),
         detected,
     };
     let (mut fit, run) = candidate.assemble(task);
@@ -210,7 +210,7 @@ fn cautions(analysis: &Analysis, series: &CaseSeries) -> Vec<String> {
     };
     cautions.extend(
         marked(|window| window.few_cases)
-            .map(|windows| format!("too few cases to say anything about beta in {windows} (under {FEW_CASES})")),
+            .map(|windows| format!("too few cases or reports to say anything about beta in {windows}")),
     );
     cautions.extend(marked(|window| window.at_bound).map(|windows| {
         format!("beta sits at a bound of its range in {windows}, so the model cannot follow the data there")

@@ -10,7 +10,7 @@ use ndarray::{Array2, Array3};
 
 use super::evidence::{Evidence, Report};
 use super::mechanism::Mechanism;
-use super::noise::{FLOOR, Noise, Pair};
+use super::noise::{FLOOR, Noise, Pair, Term};
 use super::origin::Origin;
 use super::{MIN_BETA, Target};
 use crate::model::{Engine, Integrator, Lanes, Model};
@@ -55,7 +55,7 @@ pub(super) struct Pass {
 pub(super) struct Problem<'a> {
     pub mechanism: &'a Mechanism,
     pub evidence: &'a Evidence,
-    pub noise: Noise,
+    pub noise: &'a Noise,
     pub origin: &'a Origin,
     pub free: &'a [usize],
     /// Window k has the days after `cuts[k]`, up to and including `cuts[k + 1]`.
@@ -157,7 +157,11 @@ impl Problem<'_> {
             link[live + 2..].copy_from_slice(&pass.point.globals[1..]);
             pass.point.log_betas.push(choose(window, link).clamp(low, high));
             self.simulate(&mut pass, &mut bench, window, &mut state);
-            self.score(&mut pass, &bench, window, &mut pending, expected);
+            // A fixed width lets the compiler unroll the loops for SIR.
+            match width {
+                5 => self.score(5, &mut pass, &bench, window, &mut pending, expected),
+                _ => self.score(width, &mut pass, &bench, window, &mut pending, expected),
+            }
         }
         slab(&mut pass.states, windows).copy_from_slice(&state);
         pass
@@ -166,9 +170,10 @@ impl Problem<'_> {
     /// The globals' priors, and how the first link depends on them.
     fn enter(&self, pass: &mut Pass, bench: &Bench, state: &[f64]) {
         let globals = &pass.point.globals;
-        let mut prior = |value: f64, (centre, spread): (f64, f64)| {
-            pass.cost += ((value - centre) / spread).powi(2) / 2.0;
-            pass.global_terms.push(((value - centre) / spread.powi(2), spread.powi(-2)));
+        let mut prior = |value: f64, belief: (f64, f64)| {
+            let term = normal(value, belief);
+            pass.cost += term.cost;
+            pass.global_terms.push((term.slope, term.curvature));
         };
         prior(globals[0], self.origin.seed().map_or((globals[0], 1.0), |seed| seed.prior));
         for (index, &rate) in self.free.iter().enumerate() {
@@ -185,10 +190,11 @@ impl Problem<'_> {
             .enumerate()
             .for_each(|(index, &slot)| pass.entry[(index, 0)] = relative_change(state[slot], nudged[slot]));
         if let Report::Count { count, days } = self.evidence.reports[0] {
-            let term =
-                self.noise.term(Pair { count, mean: self.mechanism.first_prediction(state) + FLOOR, days }, true);
+            let mean = self.mechanism.first_prediction(state) + FLOOR;
+            let term = self.noise.term(&Pair { count, mean, last: 0, days }, true);
             pass.cost += term.cost;
-            pass.global_terms[0] = (pass.global_terms[0].0 + term.slope, pass.global_terms[0].1 + term.curvature);
+            pass.global_terms[0] =
+                (pass.global_terms[0].0 + term.slope * mean, pass.global_terms[0].1 + term.curvature * mean * mean);
         }
     }
 
@@ -239,51 +245,60 @@ impl Problem<'_> {
     }
 
     /// Adds the loss of the reports that end in a window, and of its step in beta.
-    fn score(&self, pass: &mut Pass, bench: &Bench, window: usize, pending: &mut Pending, expected: bool) {
-        let (width, carried) = (bench.width, bench.live.len());
-        let (gradient, hessian) = (slab(&mut pass.gradients, window), slab(&mut pass.hessians, window));
-        let mut add = |derivatives: &[f64], slope: f64, curvature: f64| {
-            for ((total, row), first) in gradient
-                .iter_mut()
-                .zip(hessian.chunks_exact_mut(width))
-                .zip(derivatives)
-                .filter(|(_, first)| **first != 0.0)
-            {
-                *total += slope * first;
-                row.iter_mut().zip(derivatives).for_each(|(entry, second)| *entry += curvature * first * second);
+    #[inline(always)]
+    fn score(
+        &self,
+        width: usize,
+        pass: &mut Pass,
+        bench: &Bench,
+        window: usize,
+        pending: &mut Pending,
+        expected: bool,
+    ) {
+        let (carried, derivatives) = (bench.live.len(), &mut pending.derivatives[..width]);
+        let (gradient, hessian) =
+            (&mut slab(&mut pass.gradients, window)[..width], &mut slab(&mut pass.hessians, window)[..width * width]);
+        let mut add = |derivatives: &[f64], term: Term| {
+            pass.cost += term.cost;
+            for i in 0..width {
+                gradient[i] += term.slope * derivatives[i];
+                let weight = term.curvature * derivatives[i];
+                (0..width).for_each(|j| hessian[i * width + j] += weight * derivatives[j]);
             }
         };
-        pending.derivatives.fill(0.0);
+        derivatives.fill(0.0);
         if window > 0 {
-            let step = pass.point.log_betas[window] - pass.point.log_betas[window - 1];
-            (pending.derivatives[carried + 1], pending.derivatives[width - 1]) = (-1.0, 1.0);
-            pass.cost += (step / STEP_SPREAD).powi(2) / 2.0;
-            add(&pending.derivatives, step / STEP_SPREAD.powi(2), STEP_SPREAD.powi(-2));
-            pending.derivatives.fill(0.0);
+            (derivatives[carried + 1], derivatives[width - 1]) = (-1.0, 1.0);
+            add(derivatives, normal(pass.point.log_betas[window], (pass.point.log_betas[window - 1], STEP_SPREAD)));
+            derivatives.fill(0.0);
         }
-        pending.derivatives[carried] = pending.mean;
+        derivatives[carried] = pending.mean;
         for (day, slopes) in (self.cuts[window] + 1..).zip(bench.slopes.chunks_exact(width)) {
             let factor = self.noise.factor(day);
             pending.mean += factor * pass.signal[day - self.cuts[0]];
-            pending.derivatives.iter_mut().zip(slopes).for_each(|(sum, slope)| *sum += factor * slope);
+            (0..width).for_each(|i| derivatives[i] += factor * slopes[i]);
             match self.evidence.reports[day] {
                 Report::Pending => continue,
                 Report::Count { count, days } if !pending.partial => {
-                    let mean = pending.mean + FLOOR;
-                    let term = self.noise.term(Pair { count, mean, days }, expected);
-                    pass.cost += term.cost;
-                    add(&pending.derivatives, term.slope / mean, term.curvature / (mean * mean));
+                    add(
+                        derivatives,
+                        self.noise.term(&Pair { count, mean: pending.mean + FLOOR, last: day, days }, expected),
+                    );
                 }
                 _ => {}
             }
             (pending.mean, pending.partial) = (0.0, false);
-            pending.derivatives.fill(0.0);
+            derivatives.fill(0.0);
         }
         let row = &mut slab(&mut pass.transitions, window)[carried * width..][..width];
-        row.iter_mut()
-            .zip(&pending.derivatives)
-            .for_each(|(entry, derivative)| *entry = derivative / (pending.mean + FLOOR));
+        row.iter_mut().zip(derivatives).for_each(|(entry, derivative)| *entry = *derivative / (pending.mean + FLOOR));
     }
+}
+
+/// The loss of a value under a normal prior.
+fn normal(value: f64, (centre, spread): (f64, f64)) -> Term {
+    let (distance, curvature) = (value - centre, spread.powi(-2));
+    Term { cost: curvature * distance * distance / 2.0, slope: curvature * distance, curvature }
 }
 
 /// The derivative of a logarithm, from a value and its nudged twin.

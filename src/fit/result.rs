@@ -103,7 +103,8 @@ pub struct Fit {
     /// How well the trajectory explains the data under the loss.
     #[serde(flatten)]
     pub goodness: Goodness,
-    /// Reporting factors from Monday to Sunday (from day 1 without dates), if they were estimated.
+    /// Reporting factors from Monday to Sunday (from day 1 without dates), if they were estimated. In a
+    /// long series they are those of its last months.
     pub weekday_factors: Option<[f64; 7]>,
     /// Steps that the optimiser took; 0 for other methods.
     pub iterations: u64,
@@ -122,7 +123,8 @@ pub struct Goodness {
     pub aic: f64,
     /// The Bayesian information criterion.
     pub bic: f64,
-    /// The negative-binomial size k: a day's count has variance mean + mean²/k. `None` under other losses.
+    /// The negative-binomial size k: a day's count has variance mean + mean²/k. In a long series it is
+    /// the median over the days. `None` under other losses.
     pub dispersion: Option<f64>,
 }
 

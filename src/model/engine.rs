@@ -32,6 +32,9 @@ const DELAY_STAGES: f64 = 4.0;
 /// Fewer people than this are nobody, which keeps slow subnormal numbers out of long runs.
 const NOBODY: f64 = 1e-100;
 
+/// For each stage: its weight in the result, and how far along its slope the next stage looks.
+const RK4: [(f64, f64); 4] = [(1.0 / 6.0, 0.5), (1.0 / 3.0, 0.5), (1.0 / 3.0, 1.0), (1.0 / 6.0, 0.0)];
+
 /// What happened during one day.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tally<const L: usize> {
@@ -60,6 +63,8 @@ pub(crate) struct Engine<const L: usize> {
     pub links: Vec<Link<L>>,
     pub integrator: Integrator,
     size: usize,
+    /// Whether the links are those of SIR without a delay, under RK4.
+    is_sir: bool,
     population: f64,
     fastest_exit: f64,
     fastest_contact: f64,
@@ -85,8 +90,21 @@ impl<const L: usize> Engine<L> {
         let size = compartments + stages;
         let links = flows.chain((compartments..size).map(|stage| link(stage, stage + 1, None))).collect();
         let scratch = vec![[0.0; L]; 4 * (size + 1)];
-        let mut engine = Self { links, integrator, size, population, fastest_exit: 0.0, fastest_contact: 0.0, scratch };
+        let mut engine = Self {
+            links,
+            integrator,
+            size,
+            is_sir: false,
+            population,
+            fastest_exit: 0.0,
+            fastest_contact: 0.0,
+            scratch,
+        };
         engine.set_rates([model; L]);
+        engine.is_sir = integrator == Integrator::Rk4
+            && size == 3
+            && matches!(&engine.links[..],
+    [Link { from: 0, to: 1, copy: Some(_), contacts, .. }, Link { from: 1, to: 2, copy: None, .. }] if matches!(contacts[..], [(1, _)]));
         engine
     }
 
@@ -125,29 +143,52 @@ impl<const L: usize> Engine<L> {
         match self.integrator {
             Integrator::Euler => 1,
             // Growth and decay are the two time scales; neither is faster than the larger of these.
-            Integrator::Rk4 => ((scale * self.fastest_contact).max(self.fastest_exit) / STEP_LIMIT) as usize + 1,
+            Integrator::Rk4 => ((scale * self.fastest_contact).max(self.fastest_exit) / STEP_LIMIT) as u32 as usize + 1,
         }
     }
 
     /// Advances `state` by one day on which every transmission rate is multiplied by `scale`.
-    #[inline]
+    #[inline(always)]
     pub fn day(&mut self, state: &mut [Lanes<L>], scale: Lanes<L>) -> Tally<L> {
-        // Fixed sizes let the compiler unroll the loops over the small models.
-        match self.size {
-            3 => self.advance(3, state, scale),
-            4 => self.advance(4, state, scale),
-            size => self.advance(size, state, scale),
+        match (self.is_sir, &mut *state) {
+            (true, [susceptible, infected, removed]) => self.sir_day([susceptible, infected, removed], scale),
+            _ => self.any_day(state, scale),
         }
     }
 
+    /// The same RK4 step as [`Engine::any_day`], with the state in registers. It is three times as
+    /// fast, and a fit spends most of its time here.
     #[inline(always)]
-    fn advance(&mut self, size: usize, state: &mut [Lanes<L>], scale: Lanes<L>) -> Tally<L> {
-        let steps = self.steps(scale.into_iter().fold(0.0, f64::max));
+    fn sir_day(&self, [susceptible, infected, removed]: [&mut Lanes<L>; 3], scale: Lanes<L>) -> Tally<L> {
+        let steps = self.steps(largest(scale));
+        let step = if steps == 1 { 1.0 } else { 1.0 / steps as f64 };
+        let (contact, recovery) = (times(self.links[0].contacts[0].1, scale), self.links[1].rate);
+        let (mut s, mut i, mut r, mut infections) = (*susceptible, *infected, *removed, [0.0; L]);
+        for _ in 0..steps {
+            let (mut ahead, mut caught, mut recovered) = ((s, i), [0.0; L], [0.0; L]);
+            for (weight, reach) in RK4 {
+                let (catching, recovering) = (times(times(contact, ahead.0), ahead.1), times(recovery, ahead.1));
+                (caught, recovered) =
+                    (plus(caught, weight * step, catching), plus(recovered, weight * step, recovering));
+                ahead = (
+                    plus(s, -reach * step, catching),
+                    plus(plus(i, -reach * step, recovering), reach * step, catching),
+                );
+            }
+            (s, i) = (plus(s, -1.0, caught), plus(plus(i, -1.0, recovered), 1.0, caught));
+            (r, infections) = (plus(r, 1.0, recovered), plus(infections, 1.0, caught));
+        }
+        (*susceptible, *infected, *removed) = (somebody(s), somebody(i), r);
+        Tally { cases: infections, infections }
+    }
+
+    pub(super) fn any_day(&mut self, state: &mut [Lanes<L>], scale: Lanes<L>) -> Tally<L> {
+        let size = self.size;
+        let steps = self.steps(largest(scale));
         let step = 1.0 / steps as f64;
-        // For each stage: its weight in the result, and how far along its slope the next stage looks.
         let stages: &[(f64, f64)] = match self.integrator {
             Integrator::Euler => &[(1.0, 0.0)],
-            Integrator::Rk4 => &[(1.0 / 6.0, 0.5), (1.0 / 3.0, 0.5), (1.0 / 3.0, 1.0), (1.0 / 6.0, 0.0)],
+            Integrator::Rk4 => &RK4,
         };
         let slots = size + 1;
         let (now, rest) = self.scratch.split_at_mut(slots);
@@ -180,7 +221,7 @@ impl<const L: usize> Engine<L> {
             }
         }
         for (people, after) in state[..size].iter_mut().zip(&*next) {
-            *people = after.map(|people| if people > NOBODY { people } else { 0.0 });
+            *people = somebody(*after);
         }
         Tally { cases: next[size], infections }
     }
@@ -207,6 +248,21 @@ impl<const L: usize> Link<L> {
         let source = state[self.from];
         from_fn(|lane| rate[lane] * source[lane])
     }
+}
+
+#[inline(always)]
+fn somebody<const L: usize>(people: Lanes<L>) -> Lanes<L> {
+    from_fn(|lane| if people[lane] > NOBODY { people[lane] } else { 0.0 })
+}
+
+#[inline(always)]
+fn largest<const L: usize>(values: Lanes<L>) -> f64 {
+    values.iter().fold(0.0, |most, &value| if value > most { value } else { most })
+}
+
+#[inline(always)]
+fn times<const L: usize>(a: Lanes<L>, b: Lanes<L>) -> Lanes<L> {
+    from_fn(|lane| a[lane] * b[lane])
 }
 
 #[inline(always)]

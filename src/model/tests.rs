@@ -93,6 +93,15 @@ fn a_delay_has_its_mean() {
 }
 
 #[test]
+fn the_fast_path_for_sir_is_the_general_step() {
+    let mut engine: Engine<2> = Engine::new(&model("sir", &[]), N, Integrator::Rk4, 0.0);
+    let (mut fast, mut general) = ([[9e5; 2], [1e5; 2], [0.0; 2]], [[9e5; 2], [1e5; 2], [0.0; 2]]);
+    let cases = [engine.day(&mut fast, [1.0, 7.0]).cases, engine.any_day(&mut general, [1.0, 7.0]).cases];
+    assert!((cases[0][1] - cases[1][1]).abs() < 1e-7);
+    assert!(fast.as_flattened().iter().zip(general.as_flattened()).all(|(a, b)| (a - b).abs() < 1e-7));
+}
+
+#[test]
 fn step_counts_stay_low() {
     let engine: Engine<1> = Engine::new(&model("sir", &[("beta", 1.0)]), N, Integrator::Rk4, 0.0);
     assert_eq!([0.3, 1.7].map(|beta| engine.steps(beta)), [1, 4]);

@@ -5,7 +5,7 @@ use minijinja::{Environment, Value};
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::chart::{Chart, Frame, Trace};
+use super::chart::{Chart, Frame, Style, Trace};
 use crate::error::{Error, Result};
 
 /// A chart drawn for wide and narrow screens and on both scales, with the values to show on hover.
@@ -43,7 +43,7 @@ impl Figure {
             let rounded = |values: &[f64]| -> Vec<serde_json::Value> {
                 values.iter().map(|value| crate::text::json_number((value * unit).round() / unit)).collect()
             };
-            let trace = |trace: &Trace| serde_json::json!({"label": trace.label, "colour": trace.colour, "values": rounded(&trace.values), "high": trace.high().map(rounded)});
+            let trace = |trace: &Trace| serde_json::json!({"label": trace.label, "colour": trace.colour, "values": rounded(&trace.values), "high": trace.high().map(rounded), "shade": trace.style == Style::Shade});
             serde_json::json!({"title": panel.title, "decimals": panel.decimals, "traces": panel.traces.iter().map(trace).collect::<Vec<_>>()})
         };
         let values = serde_json::json!({"start": chart.start, "last": chart.last(), "panels": chart.panels.iter().map(panel).collect::<Vec<_>>()});

@@ -32,7 +32,7 @@ impl Trend {
     fn is_total(&self) -> bool {
         let rarely = self.falls <= 1
             || self.fall_share() <= 0.06
-            || (self.fall_share() <= 0.2 && self.fallen <= 0.05 * self.risen);
+            || (self.fall_share() <= 0.2 && self.fallen <= 0.15 * self.risen);
         self.rises > 0 && rarely && (self.fallen < 0.5 * self.risen || self.fall_share() <= 0.06)
     }
 }
@@ -72,7 +72,7 @@ pub(super) fn detect(what: &str, declared: Option<Counts>, trend: &Trend) -> Res
             let doubt = format!(
                 "{what} is read as a running total because it keeps rising. If it holds new cases, add --counts new"
             );
-            (Counts::Cumulative, (trend.rises < 30).then_some(doubt))
+            (Counts::Cumulative, (trend.rises < 30 || trend.fall_share() > 0.06).then_some(doubt))
         }
         None => {
             let doubt = format!(

@@ -8,7 +8,7 @@ use chrono::Datelike;
 use super::counts::{self, Trend};
 use super::grid::Grid;
 use super::numbers::{Decimal, is_blank};
-use super::regions::Group;
+use super::regions::{self, Group};
 use crate::data::series::MAX_COUNT;
 use crate::data::{CaseSeries, Counts, LoadOptions, MAX_DAYS};
 use crate::day::Day;
@@ -57,6 +57,7 @@ pub(crate) struct Dataset {
     pub(super) contents: Contents,
     /// What the series is called if no column names a region.
     pub(super) name: String,
+    pub(super) fills_blanks: bool,
     decimal: Decimal,
     counts: Counts,
 }
@@ -82,7 +83,14 @@ impl Dataset {
         {
             contents.warnings.push(format!("the file's name says '{word}', and its counts are read as cases"));
         }
-        let mut dataset = Self { grid, contents, name, decimal, counts: options.counts.unwrap_or(Counts::New) };
+        let mut dataset = Self {
+            grid,
+            fills_blanks: regions::fills_blanks(&contents.strands),
+            contents,
+            name,
+            decimal,
+            counts: options.counts.unwrap_or(Counts::New),
+        };
         if options.counts.is_none() {
             let (strands, mut trend) = (&dataset.contents.strands, Trend::default());
             for strand in strands.iter().step_by(strands.len().div_ceil(40).max(1)) {

@@ -11,7 +11,7 @@ use super::grid::Grid;
 use super::measure::{self, Measure};
 use super::numbers::{any_number, is_blank};
 use super::places::{Places, mostly_countries};
-use super::table::Table;
+use super::table::{Table, is_date};
 use super::words::{Meaning, Word};
 use crate::data::{Counts, LoadOptions, MAX_REGIONS};
 use crate::day::Day;
@@ -211,9 +211,11 @@ fn dates_down(mut table: Table<'_>, mut taken: Vec<usize>, options: &LoadOptions
     let candidates = measure::candidates(&table, &taken, dates_repeat);
     // Columns that sort rows into a few groups, unlike names or identifiers.
     let categories = |table: &Table<'_>, taken: &[usize]| -> Vec<usize> {
+        let is_few = |column: &usize| 2 * table.distinct(*column).len() <= table.rows.len();
         table
             .text_columns()
-            .filter(|column| !taken.contains(column) && 2 * table.distinct(*column).len() <= table.rows.len())
+            .filter(|column| !taken.contains(column) && table.share(*column, is_date) < 0.5)
+            .filter(is_few)
             .collect()
     };
     let named =

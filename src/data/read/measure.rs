@@ -64,7 +64,14 @@ pub(super) fn keep_case_rows(
             && labels.len() <= 40
             && 2 * labels.iter().filter(|label| is_label(label)).count() > labels.len()
     };
-    let Some(column) = table.text_columns().filter(is_free).find(is_measure) else { return Ok(None) };
+    // Beside a column of cases, a column such as `tests_units` says nothing about it.
+    let is_about_cases = |column: &usize| {
+        table.sample(*column).any(|cell| Meaning::of(cell).names_cases())
+            || !table.meanings.iter().any(Meaning::names_cases)
+    };
+    let Some(column) = table.text_columns().filter(is_free).filter(is_measure).find(is_about_cases) else {
+        return Ok(None);
+    };
     let labels = table.distinct(column);
     let cases: Vec<&str> = labels
         .iter()
@@ -93,7 +100,7 @@ pub(super) fn candidates(table: &Table<'_>, taken: &[usize], dates_repeat: bool)
     let could_count = |&column: &usize| {
         let meaning = &table.meanings[column];
         let is_country = countries::find(&table.names[column]).is_some() && table.names[column].len() > 3;
-        let barred = meaning.has(Word::Other)
+        let barred = meaning.has_any(&[Word::Other, Word::Identifier])
             || (meaning.has_any(&NOT_COUNTS)
                 && !meaning.names_cases()
                 && !meaning.has_any(&[Word::New, Word::Cumulative]));

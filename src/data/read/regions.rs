@@ -21,6 +21,13 @@ fn is_total(name: &str) -> bool {
     Some(Meaning::of(name)).is_some_and(|meaning| meaning.has(Word::TotalRow) && meaning.unknown.is_empty())
 }
 
+/// Whether the file repeats a region's name where it has no narrower one, as in `France,France`.
+/// Otherwise a part that shares its region's name, such as the county of New York, is only a part.
+pub(super) fn fills_blanks(strands: &[Strand]) -> bool {
+    2 * strands.iter().filter(|strand| matches!(&strand.keys[..], [.., wider, own] if wider == own)).count()
+        > strands.len()
+}
+
 impl Dataset {
     fn depth(&self) -> usize {
         self.contents.strands.first().map_or(0, |strand| strand.keys.len())
@@ -39,8 +46,9 @@ impl Dataset {
 
     /// Whether a strand is the row of its level itself, such as a country's mainland, rather than of a part.
     fn stands_for(&self, strand: &Strand, level: usize) -> bool {
+        let restates = |key: &String| self.fills_blanks && *key == strand.keys[level];
         !self.lists_cases()
-            && strand.keys[level + 1..].iter().all(|key| key.is_empty() || *key == strand.keys[level] || is_total(key))
+            && strand.keys[level + 1..].iter().all(|key| key.is_empty() || restates(key) || is_total(key))
     }
 
     fn country(&self, path: &[String], strands: &[usize]) -> Option<&'static Country> {
@@ -86,7 +94,7 @@ impl Dataset {
 
     /// Every region of every level, widest first.
     pub fn regions(&self) -> Vec<Group> {
-        let restates = |group: &Group| matches!(&group.path[..], [.., wider, own] if wider == own);
+        let restates = |group: &Group| self.fills_blanks && matches!(&group.path[..], [.., wider, own] if wider == own);
         let groups: Vec<Group> =
             (0..self.depth()).flat_map(|level| self.level(level)).filter(|group| !restates(group)).collect();
         if groups.is_empty() { vec![self.everything()] } else { groups }

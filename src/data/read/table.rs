@@ -27,7 +27,7 @@ pub(super) struct Table<'a> {
     pub rows: Vec<usize>,
 }
 
-fn is_date(cell: &str) -> bool {
+pub(super) fn is_date(cell: &str) -> bool {
     any_number(cell).is_none() && dates::read(cell).is_some()
 }
 

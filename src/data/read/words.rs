@@ -22,6 +22,7 @@ pub(super) enum Word {
     New,
     Active,
     Other,
+    Identifier,
     Attribute,
     Population,
     Filler,

@@ -21,6 +21,8 @@ use crate::text::{plural, whole};
 pub enum RepairKind {
     /// Days that show no cases, which then arrive together. Their sum is fitted.
     Batch,
+    /// Reports of very uneven size from a source that batches. Their sum over a week or more is fitted.
+    Erratic,
     /// Days without a row. The sum up to the next row is fitted.
     Gap,
     /// Days whose cases never arrive. They are passed over.
@@ -139,6 +141,7 @@ pub(super) fn repair(observed: &[Option<f64>], counts: Counts, start: Day) -> (R
     periods = outliers::settle_falls(&periods);
     silence::mark_missing(&mut periods, counts);
     outliers::mark_backlogs(&mut periods);
+    periods = outliers::pool_lumps(&periods);
 
     let mut repairs: Vec<Repair> = Vec::new();
     if let Some(&(first, _)) = rows.iter().find(|(_, total)| *total > 0.0).filter(|(first, _)| *first >= ABANDONED_DAYS)
@@ -160,6 +163,9 @@ fn describe(run: &[Period], start: Day) -> Option<Repair> {
         }
         RepairKind::Gap => format!("{days} since the row before; its {reported} cases are fitted as one sum"),
         RepairKind::Batch => format!("{reported} cases cover {days}; they are fitted as one sum"),
+        RepairKind::Erratic => {
+            format!("{reported} cases arrive in uneven lumps over {days}; they are fitted as one sum")
+        }
         RepairKind::Fall => format!("the total falls; the net {reported} cases of {days} are fitted as one sum"),
         RepairKind::Missing => {
             format!("{days} bring only {reported} cases where about {usual} were due; the fit passes over them")

@@ -1,4 +1,4 @@
-//! Reports that are bookkeeping rather than transmission: falling totals and backlogs.
+//! Reports that are bookkeeping rather than transmission: falling totals, backlogs and lumps.
 
 use super::{Period, RepairKind};
 
@@ -81,4 +81,29 @@ pub(super) fn mark_backlogs(periods: &mut [Period]) {
             periods[index] = period.set_aside(usual_rate(before, after), RepairKind::Backlog);
         }
     }
+}
+
+/// Where a source reports in lumps, the day on which a lump lands says little. Joins such reports into
+/// periods of a week or more, so that their scatter is not taken for noise in the cases themselves.
+pub(super) fn pool_lumps(periods: &[Period]) -> Vec<Period> {
+    let is_lumpy = |run: &[Period]| {
+        let whole = Period::joined(run, RepairKind::Erratic);
+        let filled = run.iter().filter(|period| period.count > 0.0);
+        let deviance: f64 = filled.map(|period| 2.0 * period.count * (period.rate() / whole.rate()).ln()).sum();
+        // The daily rates differ by about two thirds of their mean, and by far more than chance.
+        deviance > 0.45 * whole.count && deviance > 6.0 * (run.len() - 1) as f64
+    };
+    let mut out: Vec<Period> = Vec::with_capacity(periods.len());
+    let mut first: usize = 0;
+    while first < periods.len() {
+        let near = &periods[first.saturating_sub(NEIGHBOURS)..periods.len().min(first + 2 * NEIGHBOURS)];
+        let batches = near.iter().filter(|period| period.repair == Some(RepairKind::Batch)).count() >= 2;
+        let week = (first + 1..periods.len())
+            .find(|&last| periods[last].end - periods[first].start >= 7)
+            .map(|last| &periods[first..=last]);
+        let run = week.filter(|run| batches && run[0].days() < 5 && run.iter().all(Period::known) && is_lumpy(run));
+        out.push(run.map_or(periods[first], |run| Period::joined(run, RepairKind::Erratic)));
+        first += run.map_or(1, <[Period]>::len);
+    }
+    out
 }

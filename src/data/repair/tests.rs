@@ -80,6 +80,14 @@ fn a_backlog_is_set_aside_and_fast_growth_is_not() {
 }
 
 #[test]
+fn lumps_are_pooled_and_regular_idle_weekends_are_not() {
+    let lumps = [0.0, 0.0, 0.0, 400.0, 1.0, 290.0, 9.0].repeat(4);
+    assert_eq!(repaired(periods(&lumps))[1..3], [(14, 7, 700.0, Erratic), (21, 7, 700.0, Erratic)]);
+    let weekends = [100.0, 100.0, 100.0, 100.0, 0.0, 0.0, 300.0].repeat(4);
+    assert!(repaired(periods(&weekends)).iter().all(|&(_, days, _, kind)| (days, kind) == (3, Batch)));
+}
+
+#[test]
 fn a_source_that_stops_is_not_an_epidemic_that_ends() {
     let stopped = Repaired { periods: periods(&[&[100.0; 10][..], &[0.0; 30]].concat()) };
     assert_eq!(stopped.abandoned_after(), Some(10));

@@ -78,9 +78,11 @@ fn detect(task: &Task<'_>, options: &FitOptions, count: Option<usize>) -> Vec<us
     let mut chain = Chain::new(task, &pilot, cuts, shortest, (3.0 * lag) as usize);
     match count {
         Some(count) => chain.reduce_to(count),
-        None if direct => chain.settle(price),
-        // Rising prices drop the clearly needless cuts first, while their neighbours can still move.
-        None => [0.1, 0.4, 1.0].into_iter().for_each(|share| chain.settle(share * price)),
+        None => {
+            // Rising prices thin a grid while the cuts that matter can still move.
+            [0.1, 0.4].into_iter().filter(|_| !direct).for_each(|share| chain.prune(share * price));
+            chain.settle(price);
+        }
     }
     chain.into_cuts()
 }

@@ -23,9 +23,9 @@ pub(super) fn partition(evidence: &Evidence, pilot: &Estimate, shortest: usize, 
     // Running sums of weighted counts and exposures; a period's share falls on each of its days.
     let mut sums: Vec<(f64, f64)> = vec![(0.0, 0.0); days + 1];
     let pairs = noise.pairs(evidence, signal).into_iter().zip(noise.pairs(evidence, &per_beta));
-    for ((last, ..), (pair, exposure)) in evidence.counts().zip(pairs) {
-        let weight = pair.mean / noise.variance(pair.mean, pair.days) / pair.days as f64;
-        sums[last + 1 - pair.days..=last].fill((weight * pair.count, weight * exposure.mean));
+    for (pair, exposure) in pairs {
+        let weight = pair.mean / noise.variance(&pair) / pair.days as f64;
+        sums[pair.span()].fill((weight * pair.count, weight * exposure.mean));
     }
     (1..=days).for_each(|day| sums[day] = (sums[day].0 + sums[day - 1].0, sums[day].1 + sums[day - 1].1));
     let cost = |from: usize, to: usize| {

@@ -3,10 +3,12 @@
 //! An edit is judged by refitting only the windows around it, from the state in which they start, so
 //! a sweep over all cuts takes time linear in the days.
 
+use std::collections::HashSet;
 use std::ops::Range;
 use std::rc::Rc;
 
 use crate::fit::estimate::{Estimate, ROUGH, Task};
+use crate::fit::intervals::chance_variance;
 use crate::fit::origin::Origin;
 use crate::fit::problem::{Pass, Point};
 use crate::fit::solver;
@@ -36,6 +38,14 @@ struct Patch {
     pass: Rc<Pass>,
 }
 
+/// The windows in `range` with one more cut, the patch's `at`, and their loss without it.
+struct Split {
+    range: Range<usize>,
+    patch: Patch,
+    at: usize,
+    without: f64,
+}
+
 /// The log beta for each window of `new` cuts: the mean over its days under the `old` ones.
 fn carry_over(old: &[usize], log_betas: &[f64], new: &[usize]) -> Vec<f64> {
     let mean = |window: &[usize]| {
@@ -56,7 +66,7 @@ impl<'a> Chain<'a> {
             evidence: task.evidence,
             origin: pilot.origin.clone(),
             free: &[],
-            noise: pilot.noise,
+            noise: pilot.noise.clone(),
         };
         let point = Point {
             globals: pilot.point().globals[..1].to_vec(),
@@ -78,8 +88,12 @@ impl<'a> Chain<'a> {
 
     /// The windows that an edit of the cut `index` is judged by.
     fn around(&self, index: usize) -> Range<usize> {
-        let seen = self.cuts.partition_point(|&cut| cut < self.cuts[index] + self.reach);
-        index.saturating_sub(2)..(index + 2).max(seen).min(self.windows())
+        index.saturating_sub(2)..(index + 2).max(self.seen_from(index)).min(self.windows())
+    }
+
+    /// The first cut by which delayed cases have shown what happened at the cut `index`.
+    fn seen_from(&self, index: usize) -> usize {
+        self.cuts.partition_point(|&cut| cut < self.cuts[index] + self.reach)
     }
 
     fn fit(&self, first: usize, cuts: Vec<usize>, start: &Point) -> Patch {
@@ -90,7 +104,7 @@ impl<'a> Chain<'a> {
             known = Origin::Known(self.states[first].clone());
             &known
         };
-        let pass = solver::solve(&self.task.problem(&cuts, origin, self.task.noise), start, ROUGH).pass;
+        let pass = solver::solve(&self.task.problem(&cuts, origin, &self.task.noise), start, ROUGH).pass;
         Patch { cuts, pass }
     }
 
@@ -174,7 +188,7 @@ impl<'a> Chain<'a> {
             if settled.binary_search(&self.cuts[index]).is_err() {
                 best = self.slide(first, best, at);
                 if let Some(fewer) = price.and_then(|price| {
-                    self.without(first, &best, at).filter(|fewer| fewer.pass.cost < best.pass.cost + price)
+                    self.without(first, &best, at).filter(|fewer| self.worth(&best, at, fewer.pass.cost) < price)
                 }) {
                     best = fewer;
                 }
@@ -183,13 +197,17 @@ impl<'a> Chain<'a> {
             // After a drop this passes over the next cut, so that long stretches merge in pairs and not one by one.
             index += 1;
         }
+        self.undisturbed(&before)
+    }
+
+    /// The cuts that stood between the same neighbours `before`.
+    fn undisturbed(&self, before: &[usize]) -> Vec<usize> {
         let unchanged =
             |three: &&[usize]| before.binary_search(&three[0]).is_ok_and(|index| before[index..].starts_with(three));
         self.cuts.windows(3).filter(unchanged).map(|three| three[1]).collect()
     }
 
-    fn sweep_until_still(&mut self, price: Option<f64>) -> f64 {
-        let mut settled: Vec<usize> = Vec::new();
+    fn sweep_until_still(&mut self, price: Option<f64>, mut settled: Vec<usize>) -> f64 {
         for _ in 0..MAX_SWEEPS {
             settled = self.sweep(price, &settled);
             if settled.len() + 1 >= self.windows() {
@@ -199,9 +217,55 @@ impl<'a> Chain<'a> {
         self.refit()
     }
 
-    /// Leaves only cuts that lower the loss by `price` or more, each at its best day.
+    /// What the patch's cut `at` gains over a loss of `without`, once chance in transmission is allowed for.
+    ///
+    /// The loss knows only reporting noise, so it would take the random drift of a small epidemic for
+    /// changes in beta. A gain is the step in log beta squared, over twice its variance; this adds the
+    /// variance that the intervals also add.
+    fn worth(&self, patch: &Patch, at: usize, without: f64) -> f64 {
+        let (gain, log_betas) = (without - patch.pass.cost, &patch.pass.point.log_betas);
+        let chance = |window: usize| {
+            chance_variance(self.task.evidence.infections[patch.cuts[window] + 1..=patch.cuts[window + 1]].iter().sum())
+        };
+        // Against a window without cases, the step is large and the logarithm says little; the loss decides.
+        let variance = (chance(at - 1) + chance(at)).min(0.1);
+        if gain > 0.0 {
+            1.0 / (1.0 / gain + 2.0 * variance / (log_betas[at] - log_betas[at - 1]).powi(2))
+        } else {
+            gain
+        }
+    }
+
+    /// Leaves only cuts that are worth `price` or more, each at its best day.
+    pub fn prune(&mut self, price: f64) {
+        self.sweep_until_still(Some(price), Vec::new());
+    }
+
+    /// Prunes, and splits windows, until neither pays.
     pub fn settle(&mut self, price: f64) {
-        self.sweep_until_still(Some(price));
+        self.prune(price);
+        let mut tried: HashSet<(usize, usize)> = HashSet::new();
+        for _ in 0..MAX_SWEEPS {
+            let (before, mut window) = (self.cuts.clone(), 0);
+            while window < self.windows() {
+                let split =
+                    tried.insert((self.cuts[window], self.cuts[window + 1])).then(|| self.split(window)).flatten();
+                if let Some(Split { range, patch, at, without }) =
+                    split.filter(|split| split.without - split.patch.pass.cost > price / 2.0)
+                {
+                    let patch = self.slide(range.start, patch, at);
+                    if self.worth(&patch, at, without) > price + MARGIN {
+                        self.accept(range, &patch);
+                    }
+                }
+                window += 1;
+            }
+            if self.cuts == before {
+                break;
+            }
+            self.refit();
+            self.sweep_until_still(Some(price), self.undisturbed(&before));
+        }
     }
 
     /// Drops the `count` cuts that are worth least, no two of them neighbours.
@@ -230,41 +294,43 @@ impl<'a> Chain<'a> {
         self.refit();
     }
 
-    /// For each window that can be split, its best split and what that gains; the best first.
-    fn splits(&self) -> Vec<(f64, Range<usize>, Patch)> {
-        let split = |window: usize| {
-            let range = window.saturating_sub(1)..self.around(window + 1).end;
-            let (base, at) = (self.baseline(&range), window + 1 - range.start);
-            let (from, to) = (self.cuts[window] + self.shortest, self.cuts[window + 1].checked_sub(self.shortest)?);
-            let days = (from..=to).step_by(to.checked_sub(from)? / 6 + 1);
-            let best = days
-                .filter_map(|day| self.edited(range.start, &base, |cuts| cuts.insert(at, day)))
-                .min_by(|a, b| a.pass.cost.total_cmp(&b.pass.cost))?;
-            Some((base.pass.cost - best.pass.cost, range, best))
-        };
-        let mut splits: Vec<_> = (0..self.windows()).filter_map(split).collect();
-        splits.sort_by(|a, b| b.0.total_cmp(&a.0));
-        splits
+    /// The best of a few cuts inside a window, if it is long enough for any.
+    fn split(&self, window: usize) -> Option<Split> {
+        let (from, to) = (self.cuts[window] + self.shortest, self.cuts[window + 1].checked_sub(self.shortest)?);
+        let stride = (to.checked_sub(from)? / 6 + 1).max(3);
+        let range = window.saturating_sub(1)..(window + 2).max(self.seen_from(window + 1)).min(self.windows());
+        let (base, at) = (self.baseline(&range), window + 1 - range.start);
+        let patches = (from + (to - from) % stride / 2..=to)
+            .step_by(stride)
+            .filter_map(|day| self.edited(range.start, &base, |cuts| cuts.insert(at, day)));
+        Some(Split {
+            patch: patches.min_by(|a, b| a.pass.cost.total_cmp(&b.pass.cost))?,
+            range,
+            at,
+            without: base.pass.cost,
+        })
     }
 
     /// Leaves exactly `count` windows, then trades one cut for another for as long as that lowers the loss.
     pub fn reduce_to(&mut self, count: usize) {
         const SPLITS_TRIED: usize = 4;
-        let mut cost = self.sweep_until_still(None);
+        let mut cost = self.sweep_until_still(None, Vec::new());
         while self.windows() > count {
             self.drop_cheapest(((self.windows() - count) / 4).max(1));
-            cost = self.sweep_until_still(None);
+            cost = self.sweep_until_still(None, Vec::new());
         }
         for _ in 0..MAX_SWEEPS {
-            let trade = |(_, range, patch): (f64, Range<usize>, Patch)| {
+            let trade = |Split { range, patch, .. }: Split| {
                 let mut other = self.clone();
                 other.accept(range, &patch);
-                other.sweep_until_still(None);
+                other.sweep_until_still(None, Vec::new());
                 other.drop_cheapest(1);
-                let lower = other.sweep_until_still(None);
+                let lower = other.sweep_until_still(None, Vec::new());
                 (lower < cost - MARGIN).then_some((other, lower))
             };
-            let Some(better) = self.splits().into_iter().take(SPLITS_TRIED).find_map(trade) else { break };
+            let mut splits: Vec<Split> = (0..self.windows()).filter_map(|window| self.split(window)).collect();
+            splits.sort_by(|a, b| (a.patch.pass.cost - a.without).total_cmp(&(b.patch.pass.cost - b.without)));
+            let Some(better) = splits.into_iter().take(SPLITS_TRIED).find_map(trade) else { break };
             (*self, cost) = better;
         }
     }

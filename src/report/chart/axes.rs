@@ -42,7 +42,8 @@ impl ValueAxis {
             |firm: bool| of(firm).fold((0.0, 0.0), |(low, high): (f64, f64), value| (low.min(value), high.max(value)));
         let (firm, all) = (extent(true), extent(false));
         let span = if firm.1 > firm.0 { firm.1 - firm.0 } else { all.1 - all.0 };
-        let (low, high) = (all.0.max(firm.0 - (STRETCH - 1.0) * span), all.1.min(firm.0 + STRETCH * span));
+        let below = if panel.counts { 0.0 } else { (STRETCH - 1.0) * span };
+        let (low, high) = (all.0.max(firm.0 - below), all.1.min(firm.0 + STRETCH * span));
         if log && panel.counts && high > 0.0 {
             let least = of(true).filter(|value| *value > 0.0).fold(high, f64::min).max((high / 100.0).min(1.0));
             let (bottom, top) = (least.log10().floor() as i32, (high.log10() + 1e-9).ceil() as i32);
@@ -76,7 +77,7 @@ impl ValueAxis {
     /// The value by which a trace leaves a linear axis, or the top of a logarithmic one.
     pub fn overshoot(&self, trace: &Trace) -> Option<f64> {
         values(trace)
-            .filter(|value| *value > self.high * (1.0 + 1e-9) || (!self.log && *value < self.low))
+            .filter(|value| *value > self.high * (1.0 + 1e-9) || (self.low < 0.0 && *value < self.low))
             .max_by(|a, b| a.abs().total_cmp(&b.abs()))
     }
 }

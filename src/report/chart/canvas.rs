@@ -140,7 +140,9 @@ impl<B: DrawingBackend> Canvas<B> {
         colour: Colour,
     ) -> Result<()> {
         let style = font(size * self.scale, bold).color(&rgb(colour)).pos(Pos::new(align, VPos::Center));
-        self.area.draw(&Text::new(one_line(text), self.at(anchor), style)).map_err(Error::render)
+        // The bitmap backend centres the whole line, with the room below its letters.
+        let lowered = (anchor.0, anchor.1 + if self.is_bitmap { 0.14 * size } else { 0.0 });
+        self.area.draw(&Text::new(one_line(text), self.at(lowered), style)).map_err(Error::render)
     }
 }
 

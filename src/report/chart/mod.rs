@@ -57,6 +57,8 @@ pub(super) enum Style {
     /// Each value holds through its day.
     Steps,
     DottedSteps,
+    /// Shades the days that have a value, from top to bottom.
+    Shade,
     /// An area from the values up to these.
     Band {
         high: Vec<f64>,

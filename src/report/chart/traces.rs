@@ -79,6 +79,13 @@ impl Plot<'_> {
                     points.into_iter().filter(|(_, y)| (self.top - 1e-6..=self.bottom + 1e-6).contains(y));
                 visible.try_for_each(|point| canvas.dot(point, radius, trace.colour))
             }
+            Style::Shade => self.stairs(&trace.values).iter().try_for_each(|days| {
+                canvas.rectangle(
+                    [(days[0].0, self.top), (days[days.len() - 1].0, self.bottom)],
+                    trace.colour,
+                    BAND_OPACITY,
+                )
+            }),
             Style::Band { high, stepped } => {
                 paths(&trace.values, *stepped).into_iter().zip(paths(high, *stepped)).try_for_each(|(low, high)| {
                     let outline: Vec<Point> = low
@@ -110,10 +117,10 @@ fn stroke<B: DrawingBackend>(canvas: &Canvas<B>, trace: &Trace, path: &[Point], 
 }
 
 /// A trace's key in the legend, 24 wide from `(x, y)`.
-pub(super) fn key<B: DrawingBackend>(canvas: &Canvas<B>, trace: &Trace, (x, y): Point, opacity: usize) -> Result<()> {
+pub(super) fn key<B: DrawingBackend>(canvas: &Canvas<B>, trace: &Trace, (x, y): Point, layers: usize) -> Result<()> {
     match trace.style {
         Style::Dots => canvas.dot((x + 14.0, y), 3.0, trace.colour),
-        Style::Band { .. } => (0..opacity)
+        Style::Band { .. } | Style::Shade => (0..layers.max(1))
             .try_for_each(|_| canvas.rectangle([(x, y - 6.0), (x + 24.0, y + 6.0)], trace.colour, BAND_OPACITY)),
         _ => stroke(canvas, trace, &[(x, y), (x + 24.0, y)], false),
     }

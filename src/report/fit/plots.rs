@@ -118,8 +118,8 @@ fn transmission(analysis: &Analysis) -> Vec<Panel> {
             Trace::new(
                 "too few cases",
                 GREY,
-                Style::DottedSteps,
-                steps(lead, &|window| parts(window)[0].filter(|_| window.few_cases)),
+                Style::Shade,
+                steps(lead, &|window| parts(window)[0].filter(|_| window.few_cases).map(|_| 0.0)),
             )
             .may_overshoot(),
         );
@@ -135,7 +135,7 @@ fn transmission(analysis: &Analysis) -> Vec<Panel> {
         // The axis reaches every sound estimate, unless one stands far above all the others.
         let mut values: Vec<f64> = lead.windows.iter().filter_map(sound(0)).collect();
         values.sort_by(f64::total_cmp);
-        let reach = values.last().map(|highest| highest.min(2.5 * values[values.len() * 9 / 10]));
+        let reach = values.last().map(|highest| highest.min(4.0 * values[values.len() * 9 / 10]));
         Panel { reach, ..Panel::rates(title, decimals, traces) }
     };
     let beta = analysis.settings.model.beta_name().replace("beta", "\u{3b2}");

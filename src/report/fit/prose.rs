@@ -24,6 +24,7 @@ pub(crate) fn source(data: &Provenance) -> String {
 pub(super) fn repair_name(kind: RepairKind) -> &'static str {
     match kind {
         RepairKind::Batch => "batched report",
+        RepairKind::Erratic => "erratic week",
         RepairKind::Gap => "gap",
         RepairKind::Missing => "lost report",
         RepairKind::Fall => "falling total",

@@ -69,7 +69,9 @@ pub(crate) fn windows(analysis: &Analysis) -> Table {
         .unless_empty()
         .with_data("method", each(&|_| Cell::text(method_name(lead.method))));
     if lead.windows.iter().any(|window| window.few_cases) {
-        table.notes.push(format!("few: under {FEW_CASES} usable cases, too few to say anything about {beta}."));
+        table
+            .notes
+            .push(format!("few: under {FEW_CASES} cases in reports of its own, too few to say anything about {beta}."));
     }
     if lead.windows.iter().any(|window| window.at_bound) {
         table.notes.push(format!("bound: {beta} is at an end of its range."));

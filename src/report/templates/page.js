@@ -1,5 +1,5 @@
 "use strict";
-/** @typedef {{label: string, colour: number[], values: (number|null)[], high: (number|null)[]|null}} Trace */
+/** @typedef {{label: string, colour: number[], values: (number|null)[], high: (number|null)[]|null, shade: boolean}} Trace */
 /** @typedef {{start: string|number, last: number, panels: {title: string, decimals: number, traces: Trace[]}[]}} Values */
 
 const tip = /** @type {HTMLElement} */ (document.getElementById("tip"));
@@ -19,8 +19,8 @@ function describe(data, day) {
     const show = (value) => Number(value).toLocaleString("en", { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
     const present = traces.filter((trace) => trace.values[day] != null);
     if (present.length) addLine("b", title);
-    for (const { label, colour, values, high } of present) {
-      addLine("div", `${label}: ${show(values[day])}${high ? ` to ${show(high[day])}` : ""}`).style.borderColor = `rgb(${colour})`;
+    for (const { label, colour, values, high, shade } of present) {
+      addLine("div", shade ? label : `${label}: ${show(values[day])}${high ? ` to ${show(high[day])}` : ""}`).style.borderColor = `rgb(${colour})`;
     }
   }
 }
