@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::de::{self, DeserializeOwned};
 use serde::{Deserialize, Deserializer};
 
-use crate::error::{Error, Result, refuse};
+use crate::error::{Error, Result, misuse, refuse};
 use crate::text;
 
 /// The version of every file format that this release writes, and the newest that it reads.
@@ -67,14 +67,35 @@ impl Document {
 
     /// Checks the format version first, so that a newer file is not refused for its new keys.
     pub fn parse<T: DeserializeOwned>(&self) -> Result<T> {
+        self.parse_without(&[])
+    }
+
+    /// Parses all but these top-level keys, which another type has read.
+    pub fn parse_without<T: DeserializeOwned>(&self, keys: &[&str]) -> Result<T> {
         #[derive(Deserialize)]
         struct Version {
             format: Option<i64>,
         }
-        let explain = |error: toml::de::Error| self.error(error.span().unwrap_or(0..0), error.message());
+        let explain = |error: toml::de::Error| {
+            let span = error.span().unwrap_or(0..0);
+            self.error(span.clone(), format!("{}{}", self.key_before(span.start), error.message()))
+        };
         let version: Version = toml::from_str(&self.text).map_err(explain)?;
         check_format(version.format.unwrap_or(FORMAT.into())).map_err(|error| error.within(&self.name))?;
-        toml::from_str(&self.text).map_err(explain)
+        let mut table = toml::de::DeTable::parse(&self.text).map_err(explain)?;
+        keys.iter().for_each(|key| _ = table.get_mut().remove(*key));
+        T::deserialize(toml::de::Deserializer::from(table)).map_err(explain)
+    }
+
+    /// The key whose value is at this byte, ready to stand in front of a message.
+    fn key_before(&self, position: usize) -> String {
+        let before =
+            self.text.get(..position).and_then(|text| text.rsplit('\n').next()).and_then(|line| line.rsplit_once('='));
+        let in_value = |(_, value): &(&str, &str)| {
+            value.trim().is_empty() || (value.trim_start().starts_with('[') && !value.contains([']', '{']))
+        };
+        let key = before.filter(in_value).and_then(|(left, _)| left.trim_end().rsplit([' ', '{', ',']).next());
+        key.map(|key| format!("`{key}`: ")).unwrap_or_default()
     }
 
     /// An error about the text at these bytes.
@@ -90,10 +111,35 @@ pub(crate) struct Amount(pub f64);
 
 impl<'de> Deserialize<'de> for Amount {
     fn deserialize<D: Deserializer<'de>>(source: D) -> std::result::Result<Self, D::Error> {
-        let text = match toml::Value::deserialize(source)? {
-            toml::Value::String(text) => text,
-            other => other.to_string(),
-        };
-        text::parse_rate(&text).map(Self).map_err(de::Error::custom)
+        text::parse_rate(&plain_text(&toml::Value::deserialize(source)?)).map(Self).map_err(de::Error::custom)
+    }
+}
+
+/// A number from 0 to 1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Share(pub f64);
+
+impl Share {
+    /// Checks a share that a flag gives.
+    pub fn named(name: &str, value: f64) -> Result<f64> {
+        if !(0.0..=1.0).contains(&value) {
+            misuse!("{name} is {value}, and must be a share from 0 to 1");
+        }
+        Ok(value)
+    }
+}
+
+impl<'de> Deserialize<'de> for Share {
+    fn deserialize<D: Deserializer<'de>>(source: D) -> std::result::Result<Self, D::Error> {
+        Self::named("this", Amount::deserialize(source)?.0).map(Self).map_err(de::Error::custom)
+    }
+}
+
+/// A value as it would be typed after a flag.
+pub(crate) fn plain_text(value: &toml::Value) -> String {
+    match value {
+        toml::Value::String(text) => text.clone(),
+        toml::Value::Datetime(date) => date.to_string(),
+        other => other.to_string(),
     }
 }

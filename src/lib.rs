@@ -1,4 +1,25 @@
-//! x
+//! Estimates how an epidemic's transmission rate beta changed over time, from a series of cases.
+//!
+//! [`load`] or [`CaseSeries::new`] gives a series, [`fit()`] gives an [`Analysis`] of it, and
+//! [`write_report`] turns that into tables and plots. [`forecast()`], [`backtest`] and [`what_if`] build
+//! on the fit, and [`simulate`] runs a [`Scenario`].
+//!
+//! ```
+//! use sirfit::{FitOptions, LoadOptions, Windows};
+//!
+//! let series = sirfit::load(&LoadOptions::country("PL"))?;
+//! let mut options = FitOptions::default();
+//! options.windows = Windows::Auto;
+//! let analysis = sirfit::fit(&series, &options)?;
+//! for window in &analysis.windowed().windows {
+//!     println!("from {}: beta {:.4}, R {:.2?}", window.start, window.beta, window.r_eff);
+//! }
+//! # Ok::<(), sirfit::Error>(())
+//! ```
+//!
+//! Option structs may gain fields, so start from their `default()` and assign what you need. The
+//! library never prints: doubts are in each result's `warnings`, and messages name the command line's
+//! flags, which match the options' fields.
 #![deny(missing_docs)]
 #![forbid(unsafe_code)]
 
@@ -9,8 +30,13 @@ mod day;
 mod document;
 mod error;
 mod fit;
+mod forecast;
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub mod fuzzing;
 mod model;
 mod report;
+mod scenario;
 mod stats;
 mod store;
 mod text;
@@ -19,8 +45,10 @@ pub use data::{CaseSeries, Counts, DateOrder, LoadOptions, Provenance, Region, R
 pub use day::Day;
 pub use error::{Error, Result};
 pub use fit::{Analysis, Fit, FitKind, FitOptions, Goodness, Loss, Method, Settings, Target, Window, Windows, fit};
+pub use forecast::{Backtest, Forecast, ForecastOptions, ForecastWeek, Score, backtest, forecast};
 pub use model::{Integrator, Model};
-pub use report::{PlotFormat, ReportOptions, write_report};
+pub use report::{PlotFormat, ReportOptions, write_forecast_report, write_report, write_simulation_report};
+pub use scenario::{Run, Scenario, SimulateOptions, Simulation, Stage, Summary, WhatIf, simulate, what_if};
 
 /// Property tests draw the same cases on every run.
 #[cfg(test)]

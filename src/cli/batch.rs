@@ -85,31 +85,28 @@ impl<T: Send> Batch<T> {
         self.outcomes.iter().filter_map(|outcome| Some((&outcome.region, outcome.result.as_ref().ok()?)))
     }
 
-    /// Prints a line of JSON for each region.
-    pub fn print_json<J: serde::Serialize + ?Sized>(&self, view: impl Fn(&T) -> &J) -> Result<()> {
-        self.outcomes.iter().try_for_each(|outcome| {
-            output::print(&match &outcome.result {
-                Ok(result) => output::json_line(&view(result))?,
-                Err(why) => output::json_line(
-                    &serde_json::json!({"format": FORMAT, "region": outcome.region, "skipped": why.to_string()}),
-                )?,
-            })
-        })
-    }
-
-    /// Prints each region's table with its caption. CSV is one table, whose first column names the region if there are several.
-    pub fn print_tables(&self, format: Format, view: impl Fn(&T) -> (String, Table)) -> Result<()> {
-        for (index, (region, result)) in self.results().enumerate() {
-            let (caption, table) = view(result);
-            output::print(&match format {
-                Format::Csv if self.several => {
-                    let (header, rows) = table.labelled("region", &region.name).csv_parts();
-                    if index == 0 { header + &rows } else { rows }
-                }
-                _ => format!("{}{}", if index > 0 { "\n" } else { "" }, format.show(&caption, &table)),
-            })?;
+    /// Prints a line of JSON for each region, or each region's table under its caption. CSV is one
+    /// table, whose first column names the region if there are several.
+    pub fn print(&self, format: Format, view: impl Fn(&T) -> (String, Table)) -> Result<()>
+    where
+        T: serde::Serialize,
+    {
+        let line = |outcome: &Outcome<T>| match &outcome.result {
+            Ok(result) => output::json_line(result),
+            Err(why) => output::json_line(
+                &serde_json::json!({"format": FORMAT, "region": outcome.region, "skipped": why.to_string()}),
+            ),
+        };
+        let views = || self.results().map(|(region, result)| (region, view(result)));
+        match format {
+            Format::Json => self.outcomes.iter().try_for_each(|outcome| output::print(&line(outcome)?)),
+            Format::Csv => output::print(&Table::stacked_csv(views().map(|(region, (_, table))| {
+                if self.several { table.labelled("region", &region.name) } else { table }
+            }))),
+            _ => output::print(
+                &views().map(|(_, (caption, table))| format.show(&caption, &table)).collect::<Vec<String>>().join("\n"),
+            ),
         }
-        Ok(())
     }
 
     /// Passes on each region's warnings and failure. Only a region that `all` brought in, and that

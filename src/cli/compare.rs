@@ -89,10 +89,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         })
     };
     let batch = Batch::run(args.data.select()?, None, work)?;
-    match args.format {
-        Format::Json => batch.print_json(|comparison| comparison)?,
-        format => batch.print_tables(format, table)?,
-    }
+    batch.print(args.format, table)?;
     Ok(batch.finish(|comparison| &comparison.warnings))
 }
 

@@ -105,10 +105,7 @@ fn show(args: &Args) -> Result<Status> {
         }
         (caption(shown), table)
     };
-    match args.format {
-        Format::Json => batch.print_json(|shown| shown)?,
-        format => batch.print_tables(format, table)?,
-    }
+    batch.print(args.format, table)?;
     batch.results().take(1).filter(|_| args.format == Format::Csv).for_each(|(_, shown)| output::note(&caption(shown)));
     Ok(batch.finish(|shown| &shown.warnings))
 }

@@ -62,12 +62,11 @@ pub(super) fn run(args: &Args, recipe: &Recipe) -> Result<Status> {
         })
         .collect();
     match args.format {
-        Format::Json => batch.print_json(|analysis| analysis)?,
         Format::Table if batch.outcomes.len() > 5 => output::print(&regions::summary(&entries).terminal())?,
         Format::Table => {
             output::print(&batch.results().map(|(_, analysis)| terminal(analysis)).collect::<Vec<String>>().join("\n"))?
         }
-        format => batch.print_tables(format, |analysis| (prose::caption(analysis), tables::windows(analysis)))?,
+        format => batch.print(format, |analysis| (prose::caption(analysis), tables::windows(analysis)))?,
     }
     for (region, analysis) in batch
         .results()

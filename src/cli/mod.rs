@@ -5,9 +5,11 @@ mod compare;
 mod data;
 mod fit;
 mod flags;
+mod forecast;
 mod output;
 mod recipe;
 mod reference;
+mod simulate;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -43,6 +45,12 @@ enum Command {
     Fit(fit::Args),
     /// Compare window lengths by error and information criteria
     Compare(compare::Args),
+    /// Forecast weekly cases from a fit
+    Forecast(forecast::ForecastArgs),
+    /// Score past forecasts against what happened
+    Backtest(forecast::BacktestArgs),
+    /// Run a scenario, or replay a fit with changes
+    Simulate(simulate::Args),
     /// Show a series as it is read, list regions, or download a source
     #[command(subcommand)]
     Data(data::Command),
@@ -82,6 +90,9 @@ fn execute(arguments: Vec<OsString>) -> Result<Status> {
     match Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command {
         Command::Fit(args) => fit::run(&args, &recipe),
         Command::Compare(args) => compare::run(&args),
+        Command::Forecast(args) => forecast::forecast(&args),
+        Command::Backtest(args) => forecast::backtest(&args),
+        Command::Simulate(args) => simulate::run(&args),
         Command::Data(command) => data::run(&command),
         Command::Completions { shell } => {
             let mut script: Vec<u8> = Vec::new();
@@ -90,4 +101,12 @@ fn execute(arguments: Vec<OsString>) -> Result<Status> {
         }
         Command::Reference => output::print(&reference::markdown(&Cli::command())).map(|()| Status::Done),
     }
+}
+
+/// Reads a recipe's text as far as its flags, for the fuzzer.
+#[cfg(fuzzing)]
+pub(crate) fn read_recipe(text: &str) -> Result<Vec<String>> {
+    let fit = Cli::command().find_subcommand("fit").cloned().expect("fit is a subcommand");
+    let given = fit.clone().get_matches_from(["fit", "--offline"]);
+    recipe::Recipe::default().read(&crate::document::Document::new("fuzz", text), &fit, &given)
 }

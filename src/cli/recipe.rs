@@ -14,7 +14,7 @@ use toml::{Spanned, Table, Value};
 
 use super::batch::Job;
 use super::output;
-use crate::document::{Catalog, Document, FORMAT, catalog};
+use crate::document::{Catalog, Document, FORMAT, catalog, plain_text};
 use crate::error::Result;
 use crate::{model, text};
 
@@ -61,14 +61,12 @@ fn is_file(flag: &str, value: &str) -> bool {
 /// A TOML value as the texts that would follow its flag.
 fn texts(value: &Value) -> Vec<String> {
     match value {
-        Value::String(text) => vec![text.clone()],
-        Value::Datetime(date) => vec![date.to_string()],
         Value::Array(values) => values.iter().flat_map(texts).collect(),
         Value::Table(pairs) => pairs
             .iter()
             .flat_map(|(name, value)| texts(value).into_iter().map(move |value| format!("{name}={value}")))
             .collect(),
-        other => vec![other.to_string()],
+        other => vec![plain_text(other)],
     }
 }
 
@@ -108,7 +106,7 @@ pub(super) fn resolve(command: &Command, mut arguments: Vec<OsString>) -> Result
 
 impl Recipe {
     /// The flags that a recipe adds to those `given`.
-    fn read(&mut self, document: &Document, fit: &Command, given: &ArgMatches) -> Result<Vec<String>> {
+    pub fn read(&mut self, document: &Document, fit: &Command, given: &ArgMatches) -> Result<Vec<String>> {
         let find = |key: &str| {
             fit.get_arguments().find(|arg| {
                 long(arg) == key.replace('_', "-")

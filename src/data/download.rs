@@ -97,6 +97,7 @@ impl Fetcher {
         let client =
             Client::builder().user_agent(concat!("sirfit/", env!("CARGO_PKG_VERSION"))).timeout(self.stall).build();
         let client = client.map_err(|error| give_up(causes(&error)))?;
+        store::sweep(cache);
         let mut attempt: u32 = 1;
         loop {
             let mut file = store::scratch_file(cache)?;

@@ -12,6 +12,8 @@ pub(crate) use download::{Fetcher, Progress};
 pub use load::{LoadOptions, load};
 pub(crate) use load::{Selected, open, select};
 pub use read::DateOrder;
+#[cfg(fuzzing)]
+pub(crate) use read::read_everything;
 pub(crate) use read::{Group, read_events};
 pub(crate) use repair::{Period, Repaired};
 pub use repair::{Repair, RepairKind};

@@ -201,6 +201,12 @@ impl CaseSeries {
         Ok(std::borrow::Cow::Owned(series.repair()))
     }
 
+    /// Drops the days after the end of a period, and keeps the repairs before it.
+    pub(crate) fn truncate(&mut self, last: usize) {
+        self.observed.truncate(last + 1);
+        self.repaired.periods.retain(|period| period.end <= last);
+    }
+
     /// The slot of the default day 0.
     pub(crate) fn default_day_zero(&self) -> usize {
         if self.data.counts == Counts::Active {

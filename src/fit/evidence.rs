@@ -150,7 +150,7 @@ impl Evidence {
             repairs: series.data.repairs.iter().filter(in_span).cloned().collect(),
         };
         if !active {
-            let daily = series.repaired.spread(|period| if period.known() { period.count } else { f64::NAN });
+            let daily = series.repaired.known_days();
             (1..=days)
                 .for_each(|day| evidence.new_cases[day] = Some(daily[first + day]).filter(|count| count.is_finite()));
         }

@@ -69,7 +69,7 @@ pub(super) fn add(fit: &mut Fit, task: &Task<'_>, estimate: &Estimate, run: &Tra
         let with_beta = spread.windows.iter().map(|(own, cross)| (cross[index].powi(2) / own, model.beta_name()));
         let (shared, partner) = with_rates.chain(with_beta).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((0.0, ""));
         let range = format!(
-            "its interval runs from {} to {}",
+            "the interval of {name} runs from {} to {}",
             text::trimmed(value / width, 5),
             text::trimmed(value * width, 5)
         );

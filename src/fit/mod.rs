@@ -203,6 +203,12 @@ fn cautions(analysis: &Analysis, series: &CaseSeries) -> Vec<String> {
             text::trimmed(own_delay, 1)
         ));
     }
+    if (settings.delay > 0.0 || own_delay > 0.0)
+        && settings.target == Target::Cases
+        && analysis.get(FitKind::Windowed, Method::Decimal).is_some()
+    {
+        cautions.push("cases follow infections with a delay here, which the decimal search cannot look ahead to, so its betas may swing; rely on argmin".into());
+    }
     let marked = |mark: fn(&Window) -> bool| {
         Some(lead.windows.iter().filter(|window| mark(window)).count())
             .filter(|count| *count > 0)

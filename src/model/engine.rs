@@ -63,6 +63,8 @@ pub(crate) struct Engine<const L: usize> {
     pub links: Vec<Link<L>>,
     pub integrator: Integrator,
     size: usize,
+    /// Steps a day for each unit of the fastest rate.
+    pace: f64,
     /// Whether the links are those of SIR without a delay, under RK4.
     is_sir: bool,
     population: f64,
@@ -94,6 +96,7 @@ impl<const L: usize> Engine<L> {
             links,
             integrator,
             size,
+            pace: 1.0 / STEP_LIMIT,
             is_sir: false,
             population,
             fastest_exit: 0.0,
@@ -106,6 +109,11 @@ impl<const L: usize> Engine<L> {
             && matches!(&engine.links[..],
     [Link { from: 0, to: 1, copy: Some(_), contacts, .. }, Link { from: 1, to: 2, copy: None, .. }] if matches!(contacts[..], [(1, _)]));
         engine
+    }
+
+    /// Takes a third of the usual step, for results that are read to the last person and not only against noisy data.
+    pub fn precise(self) -> Self {
+        Self { pace: 3.0 / STEP_LIMIT, ..self }
     }
 
     /// The length of a state.
@@ -143,7 +151,7 @@ impl<const L: usize> Engine<L> {
         match self.integrator {
             Integrator::Euler => 1,
             // Growth and decay are the two time scales; neither is faster than the larger of these.
-            Integrator::Rk4 => ((scale * self.fastest_contact).max(self.fastest_exit) / STEP_LIMIT) as u32 as usize + 1,
+            Integrator::Rk4 => ((scale * self.fastest_contact).max(self.fastest_exit) * self.pace) as u32 as usize + 1,
         }
     }
 

@@ -22,8 +22,6 @@ pub(crate) struct Generation {
     pub days_to_case: f64,
     /// Mean days that an infected person counts as active.
     pub days_active: f64,
-    /// Mean days from infection to the infections that it causes.
-    pub generation_time: f64,
 }
 
 /// V + shift, where V holds the transitions out of infected compartments.
@@ -79,7 +77,6 @@ impl Generation {
             cases_per_infection,
             days_to_case: ratio(cases(&aged), cases_per_infection),
             days_active: super::sum_of(stay.as_slice(), &model.active),
-            generation_time,
         }
     }
 

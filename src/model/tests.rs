@@ -66,7 +66,7 @@ fn r0_follows_the_next_generation_matrix() {
     assert!((model("sird", &[("gamma", 0.09), ("mu", 0.01)]).r0().unwrap() - 3.0).abs() < 1e-12);
     assert_eq!(model("si", &[]).r0(), None);
     let seir = Generation::new(&model("seir", &[]));
-    assert!((seir.days_to_case - 5.0).abs() < 1e-9 && (seir.generation_time - 19.0).abs() < 1e-9);
+    assert!((seir.days_to_case - 5.0).abs() < 1e-9 && (seir.days_active - 14.0).abs() < 1e-9);
 }
 
 #[test]

@@ -2,14 +2,18 @@
 
 mod chart;
 pub(crate) mod fit;
+pub(crate) mod forecast;
 mod page;
 pub(crate) mod regions;
+pub(crate) mod simulation;
 mod table;
 
 use rayon::prelude::*;
 
 pub use chart::PlotFormat;
 pub use fit::write_report;
+pub use forecast::write_forecast_report;
+pub use simulation::write_simulation_report;
 pub(crate) use table::{Cell, Table};
 
 use crate::day::Day;

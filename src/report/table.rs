@@ -166,6 +166,12 @@ impl Table {
         header + &rows
     }
 
+    /// Tables with the same columns, under one header.
+    pub fn stacked_csv(tables: impl IntoIterator<Item = Self>) -> String {
+        let parts = tables.into_iter().map(|table| table.csv_parts()).enumerate();
+        parts.map(|(index, (header, rows))| if index == 0 { header + &rows } else { rows }).collect()
+    }
+
     pub fn terminal(&self) -> String {
         let shown = self.shown();
         let mut table = comfy_table::Table::new();

@@ -145,7 +145,7 @@ fn dates_across(mut table: Table<'_>, mut taken: Vec<usize>, options: &LoadOptio
 }
 
 /// Drops titles, footnotes and total rows, and refuses a row of data without a readable date.
-/// Returns the rows whose date is blank.
+/// Returns the rows whose date is blank, and the footnotes.
 fn drop_undated(table: &mut Table<'_>, calendar: &Calendar) -> Result<Vec<usize>> {
     let grid = table.grid;
     let last_dated = calendar.days.iter().rposition(Option::is_some);
@@ -161,10 +161,13 @@ fn drop_undated(table: &mut Table<'_>, calendar: &Calendar) -> Result<Vec<usize>
             && date.starts_with(|c: char| c.is_ascii_digit())
             && date.bytes().filter(u8::is_ascii_digit).count() >= 4;
         let is_sum = is_total_label(&date) || (is_blank(date.trim()) && grid.row(row).any(is_total_label));
-        let is_note = !date.bytes().any(|byte| byte.is_ascii_digit())
-            && (is_footer || calendar.days[..index].iter().all(Option::is_none))
-            && last_dated.is_some();
-        if is_blank(date.trim()) && !is_sum {
+        let is_prose = !date.bytes().any(|byte| byte.is_ascii_digit())
+            || date.starts_with(['*', '#'])
+            || date.contains(": ")
+            || date.split(' ').count() > 5;
+        let is_note =
+            is_prose && last_dated.is_some() && (is_footer || calendar.days[..index].iter().all(Option::is_none));
+        if (is_blank(date.trim()) || (is_note && is_footer)) && !is_sum {
             blank.push(row);
         } else if (has_numbers || looks_like_a_date) && !is_sum && !is_note {
             refuse!(
@@ -297,7 +300,9 @@ fn dates_down(mut table: Table<'_>, mut taken: Vec<usize>, options: &LoadOptions
     }
     let below = undated.iter().find(|&&row| any_number(grid.cell(row, columns[0])).is_some());
     let warnings = below
-        .map(|&row| format!("{} has a count and no date; it is taken for a sum and left out", grid.place(row)))
+        .map(|&row| {
+            format!("{} has a count and no date; it is taken for a sum or a note, and left out", grid.place(row))
+        })
         .into_iter()
         .collect();
     let (what, header) = match columns[..] {

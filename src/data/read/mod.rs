@@ -14,8 +14,6 @@ mod numbers;
 mod places;
 mod regions;
 mod table;
-#[cfg(test)]
-mod tests;
 mod words;
 mod workbook;
 
@@ -65,4 +63,12 @@ pub(super) fn read(bytes: Vec<u8>, name: &str, options: &LoadOptions) -> Result<
         Some((sheet, read)) => read.map_err(|error| error.within(&format!("sheet {}{others}", text::quoted(&sheet)))),
         None => refuse!("the workbook is empty. Check that it is the right file"),
     }
+}
+
+/// Every series in a file, for the fuzzer.
+#[cfg(fuzzing)]
+pub(crate) fn read_everything(bytes: &[u8]) -> Result<Vec<super::CaseSeries>> {
+    let dataset = read(bytes.to_vec(), "fuzz", &LoadOptions::default())?;
+    let _ = (dataset.only(), dataset.find("Poland"));
+    Ok(dataset.regions().iter().filter_map(|group| dataset.series(group).ok()).collect())
 }

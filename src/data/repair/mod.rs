@@ -117,6 +117,16 @@ impl Repaired {
             .map(|last| last.start)
     }
 
+    /// The end of the last period that is not a silence at the end.
+    pub fn last_report(&self) -> usize {
+        self.periods.last().map_or(0, |last| if last.repair == Some(RepairKind::Stale) { last.start } else { last.end })
+    }
+
+    /// Cases on every day from day 0; NaN where they are unknown.
+    pub fn known_days(&self) -> Vec<f64> {
+        self.spread(|period| if period.known() { period.count } else { f64::NAN })
+    }
+
     /// A value for every day from day 0, which has none: each period's `amount` in equal parts.
     pub fn spread(&self, amount: impl Fn(&Period) -> f64) -> Vec<f64> {
         let days = self

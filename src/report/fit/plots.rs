@@ -13,7 +13,12 @@ pub(super) fn charts(analysis: &Analysis, runs: &[Replayed<'_>]) -> [(&'static s
     let is_shown =
         |fit: &Fit| fit.kind == FitKind::Basic && (Some(fit) == analysis.basic() || fit.method == Method::Given);
     let basics: Vec<&Replayed<'_>> = runs.iter().filter(|run| is_shown(run.fit)).collect();
-    let subtitle = format!("{}; {}. Data: {}.", prose::model(analysis), analysis.settings.windows, source(analysis));
+    let subtitle = format!(
+        "{}; {}. Data: {}.",
+        prose::model(analysis),
+        analysis.settings.windows,
+        prose::publisher(&analysis.data)
+    );
     let chart = |title: &str, panels: Vec<Panel>| {
         Chart::new(format!("{}: {title}", analysis.region.name), subtitle.clone(), analysis.dates[0], panels)
     };
@@ -24,10 +29,6 @@ pub(super) fn charts(analysis: &Analysis, runs: &[Replayed<'_>]) -> [(&'static s
         ("errors", chart("errors of the fitted models", errors(analysis, lead, &basics))),
         ("compartments", chart("compartments of the windowed model", compartments(&analysis.settings.model, people))),
     ]
-}
-
-fn source(analysis: &Analysis) -> &str {
-    analysis.data.credit.as_ref().and_then(|credit| credit.split(',').next()).unwrap_or(&analysis.data.source)
 }
 
 fn label(fit: &Fit) -> String {

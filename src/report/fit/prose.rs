@@ -21,6 +21,11 @@ pub(crate) fn source(data: &Provenance) -> String {
     format!("{} (last day {}); {} counts{columns}", data.source, data.last_day, counts_name(data.counts))
 }
 
+/// The publisher in short, or the file's name.
+pub(crate) fn publisher(data: &Provenance) -> &str {
+    data.credit.as_ref().and_then(|credit| credit.split(',').next()).unwrap_or(&data.source)
+}
+
 pub(super) fn repair_name(kind: RepairKind) -> &'static str {
     match kind {
         RepairKind::Batch => "batched report",

@@ -1,0 +1,85 @@
+//! Reports in the programs that open them. These need `chromium`, `soffice` and `pdflatex` with
+//! Cyrillic fonts, so they run only with `cargo test -- --ignored`.
+
+use sirfit::Analysis;
+
+use crate::reports::{WORKBOOKS, predictions, sandbox_for_workbooks};
+use crate::support::{Sandbox, assert_near, csv, noisy};
+
+/// Hovers over the last day, flips the switch, and writes what it saw into the title.
+const PROBE: &str = r#"<script>
+const shown = () => [...document.querySelectorAll("figure:first-of-type .view")].filter((view) => view.offsetWidth);
+const [view] = shown(), box = view.getBoundingClientRect();
+view.dispatchEvent(new PointerEvent("pointermove", { bubbles: true, clientX: box.right - 1, clientY: 50 }));
+const hover = document.getElementById("tip").textContent;
+document.getElementById("log").click();
+const fits = document.documentElement.scrollWidth <= innerWidth;
+document.title = [view.className, shown().map((view) => view.className), fits, hover].join("/");
+</script>"#;
+
+#[test]
+#[ignore = "needs chromium"]
+fn the_page_works_in_a_browser() {
+    let sandbox = Sandbox::new();
+    sandbox.run("fit --recipe poland-2020 --out study");
+    let page =
+        sandbox.write("probe.html", sandbox.read("study/report.html").replace("</body>", &format!("{PROBE}</body>")));
+    // Chromium refuses to start as root with its sandbox on.
+    let is_root = sandbox.program("id", "-u").output().is_ok_and(|id| id.stdout == b"0\n");
+    for (width, size) in [(1200, "wide"), (500, "narrow")] {
+        let quiet = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync";
+        let flags = format!(
+            "{quiet} --user-data-dir=profile --window-size={width},900 --dump-dom {}",
+            if is_root { "--no-sandbox" } else { "" }
+        );
+        let dom = String::from_utf8(sandbox.program("chromium", &flags).arg(&page).output().unwrap().stdout).unwrap();
+        let title = dom.lines().find(|line| line.contains("<title>")).unwrap();
+        assert!(
+            title.contains(&format!("view {size} linear/view {size} log/true/2020-10-10"))
+                && title.contains("observed: 121,638"),
+            "{title}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs soffice"]
+fn a_spreadsheet_recomputes_the_model() {
+    let sandbox = sandbox_for_workbooks();
+    let stored_value = regex::Regex::new("</f><v>[^<]*</v>").unwrap();
+    for flags in WORKBOOKS {
+        sandbox.run(&format!("fit {flags} --out report"));
+        // LibreOffice computes the formulas that have no stored value.
+        let mut old = zip::ZipArchive::new(std::fs::File::open(sandbox.path("report/fit.xlsx")).unwrap()).unwrap();
+        let mut bare = zip::ZipWriter::new(std::fs::File::create(sandbox.path("bare.xlsx")).unwrap());
+        for index in 0..old.len() {
+            let mut part = old.by_index(index).unwrap();
+            bare.start_file(part.enclosed_name().unwrap().display(), zip::write::SimpleFileOptions::default()).unwrap();
+            std::io::Write::write_all(
+                &mut bare,
+                stored_value.replace_all(&std::io::read_to_string(&mut part).unwrap(), "</f>").as_bytes(),
+            )
+            .unwrap();
+        }
+        bare.finish().unwrap();
+        sandbox.program("soffice", "--headless --convert-to xlsx --outdir computed bare.xlsx").assert().success();
+        let analysis = Analysis::open(sandbox.path("report/fit.json")).unwrap();
+        let computed = predictions(sandbox.path("computed/bare.xlsx"), "Windowed");
+        assert_eq!(computed.len(), analysis.dates.len());
+        computed
+            .iter()
+            .zip(&analysis.windowed().predicted)
+            .for_each(|(computed, own)| assert_near(*computed, *own, 1e-9));
+    }
+}
+
+#[test]
+#[ignore = "needs pdflatex"]
+fn a_long_table_with_an_odd_name_compiles() {
+    let sandbox = Sandbox::new();
+    sandbox.write("long.csv", csv(&noisy(&[0.146; 1100], 0)));
+    sandbox.run("fit --input long.csv --region 'Łódź, Třebíč, Київ: a_b% <&> #1' --population 1e7 --out report");
+    sandbox.write("paper.tex", "\\documentclass{article}\\usepackage[T2A,T1]{fontenc}\\usepackage{booktabs}\\begin{document}\\input{report/beta.tex}\\end{document}");
+    sandbox.program("pdflatex", "-halt-on-error paper.tex").assert().success();
+    assert!(!String::from_utf8_lossy(&std::fs::read(sandbox.path("paper.log")).unwrap()).contains("Float too large"));
+}

@@ -1,0 +1,18 @@
+//! The tests of the public library and the binaries. They are one crate, because each one more would
+//! link polars again.
+
+mod commands;
+mod damage;
+mod external;
+mod fitting;
+mod forecasts;
+mod layouts;
+mod real_reporting;
+mod recipes;
+mod refusals;
+mod reports;
+mod scenarios;
+mod stored;
+mod study;
+mod support;
+mod town;

@@ -1,0 +1,85 @@
+//! Every file of a report shows the same result, and users' text stays text.
+
+use calamine::{DataType, Reader, Xlsx};
+use sirfit::Analysis;
+
+use crate::support::{Sandbox, assert_near, csv, noisy};
+
+/// Fits that between them use every kind of formula.
+pub const WORKBOOKS: [&str; 4] = [
+    "--recipe poland-2020",
+    "--country DE --to 2020-06-01",
+    "--country DE --to 2020-05-01 --model sidarthe --delay 8 --reported-share 0.5",
+    "--input twice.csv --population 1e6",
+];
+
+pub fn sandbox_for_workbooks() -> Sandbox {
+    let (sandbox, wave) = (Sandbox::new(), [2.0, 4.0, 9.0, 15.0, 22.0, 18.0, 900.0, 12.0, 7.0, 3.0, 1.0]);
+    sandbox.write("twice.csv", csv(&[&wave[..], &[0.0; 120], &wave].concat()));
+    sandbox
+}
+
+/// The stored values in the `predicted` column of a workbook's sheet.
+pub fn predictions(path: std::path::PathBuf, sheet: &str) -> Vec<f64> {
+    let mut book: Xlsx<_> = calamine::open_workbook(path).unwrap();
+    book.worksheet_range(sheet).unwrap().rows().skip(1).map(|row| row[3].as_f64().unwrap()).collect()
+}
+
+#[test]
+fn the_workbooks_formulas_give_the_programs_numbers() {
+    let sandbox = sandbox_for_workbooks();
+    for flags in WORKBOOKS {
+        sandbox.run(&format!("fit {flags} --plot-format svg --out report"));
+        let analysis = Analysis::open(sandbox.path("report/fit.json")).unwrap();
+        for (sheet, fit) in [("Windowed", analysis.windowed()), ("Basic", analysis.basic().unwrap())] {
+            let stored = predictions(sandbox.path("report/fit.xlsx"), sheet);
+            assert_eq!(stored.len(), fit.predicted.len());
+            stored.iter().zip(&fit.predicted).for_each(|(stored, own)| assert_near(*stored, *own, 1e-9));
+        }
+    }
+}
+
+#[test]
+fn odd_names_stay_text_and_inside_the_folder() {
+    let (sandbox, names) = (Sandbox::new(), ["=1+1", "<b>", "a_b%", "../x", "X", "Łódź Київ"]);
+    let rows: String = csv(&noisy(&[0.2; 14], 0))
+        .lines()
+        .skip(1)
+        .flat_map(|row| names.map(|name| format!("{name},{row}\n")))
+        .collect();
+    sandbox.write("odd.csv", format!("region,date,new_cases\n{rows}"));
+    sandbox.run("fit --input odd.csv --region all --population 1e7 --plot-format svg --out a/b");
+    assert_eq!(std::fs::read_dir(sandbox.path("a")).unwrap().count(), 1);
+    assert!(sandbox.read("a/b/summary.csv").contains("\n'=1+1,"));
+    for page in ["index.html", "regions.svg", "b-w10/report.html", "b-w10/beta.md", "b-w10/beta.svg"] {
+        let text = sandbox.read(&format!("a/b/{page}"));
+        assert!(text.contains("&lt;b&gt;") && !text.contains("<b>"), "{page}");
+    }
+    assert!(sandbox.read("a/b/a-b-w10/beta.tex").contains("a\\_b\\%"));
+    assert!(
+        sandbox.read("a/b/x-w10/beta.md").contains("../x") && sandbox.read("a/b/x-2-w10/beta.md").starts_with("**X,")
+    );
+    assert!(sandbox.read("a/b/lodz-kiyiv-w10/report.html").contains("<h1>Łódź Київ"));
+    let mut book: Xlsx<_> = calamine::open_workbook(sandbox.path("a/b/1-1-w10/fit.xlsx")).unwrap();
+    assert!(book.worksheet_range("Fit").unwrap()[(0, 0)].to_string().starts_with("=1+1,"));
+}
+
+#[test]
+fn the_page_opens_with_the_finding_and_loads_nothing() {
+    let sandbox = Sandbox::new();
+    sandbox.run("fit --recipe poland-2020 --out study");
+    let page = sandbox.read("study/report.html");
+    let position = |part: &str| page.find(part).unwrap_or_else(|| panic!("{part}"));
+    let parts = [
+        "highest from 2020-03-25 to 2020-04-03",
+        "times closer",
+        "<svg",
+        "0.2133</td>",
+        "The decimal search",
+        "Assumptions",
+        "CC BY 4.0",
+        "--recipe recipe.toml",
+    ];
+    assert!(parts.map(position).is_sorted());
+    assert!(!page.contains("src=") && !page.contains("<link"));
+}
