@@ -226,7 +226,7 @@ impl Evidence {
         self.infected = (infected, if infected > 0.0 { unseen * kept.powi(first as i32) / infected } else { 1.0 });
     }
 
-    /// A period that straddles day 0 counts with the part that follows it.
+    /// Of a period that straddles day 0, the part that follows it is not known well enough to be evidence.
     fn take_period(&mut self, period: &Period, first: usize, imported: Option<f64>) {
         let (from, end) = (period.start.saturating_sub(first), period.end - first);
         let part = (end - from) as f64 / period.days() as f64;
@@ -237,8 +237,8 @@ impl Evidence {
             self.adjustments.push((end, ahead));
         }
         let modelled = if imported.is_some() { 0.0 } else { period.count };
-        self.reports[end] = if period.known() && imported.is_none() {
-            Report::Count { count: period.count * part, days: end - from }
+        self.reports[end] = if period.known() && imported.is_none() && period.start >= first {
+            Report::Count { count: period.count, days: period.days() }
         } else {
             Report::Unknown
         };

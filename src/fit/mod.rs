@@ -209,6 +209,11 @@ fn cautions(analysis: &Analysis, series: &CaseSeries) -> Vec<String> {
     {
         cautions.push("cases follow infections with a delay here, which the decimal search cannot look ahead to, so its betas may swing; rely on argmin".into());
     }
+    if matches!(settings.windows, Windows::Fixed(_))
+        && 2 * lead.windows.iter().filter(|window| window.observed.is_none()).count() > lead.windows.len()
+    {
+        cautions.push("most windows end between two rows, so they show no observed value; for weekly rows, use --window 14 or another multiple of 7".into());
+    }
     let marked = |mark: fn(&Window) -> bool| {
         Some(lead.windows.iter().filter(|window| mark(window)).count())
             .filter(|count| *count > 0)

@@ -14,8 +14,8 @@ use super::{Goodness, Loss, Target};
 pub(super) const FLOOR: f64 = 1e-9;
 /// The range of the negative-binomial size. At the top it is the Poisson distribution.
 const SIZES: (f64, f64) = (0.05, 1e7);
-/// Weekday factors need three weeks of daily reports.
-const MIN_DAILY_REPORTS: usize = 21;
+/// Weekday factors need four weeks of daily reports.
+const MIN_DAILY_REPORTS: usize = 28;
 /// Pseudo-counts that pull a weekday factor towards 1.
 const WEEKDAY_PULL: f64 = 5.0;
 

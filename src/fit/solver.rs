@@ -4,7 +4,7 @@
 //! each: a step, and a correction for any change in what the window receives. A forward run of the
 //! real model then applies these rules, so that an error in one window is made up for in the next
 //! instead of growing along the chain. Both take time linear in the days; a dense Jacobian is cubic in
-//! the windows, and L-BFGS needs thousands of steps (`benches/solver.rs`).
+//! the windows, and the steps that L-BFGS needs grow with them (`benches/solver.rs`).
 //!
 //! Reference: this is iterative LQR; Li and Todorov, ICINCO 2004.
 

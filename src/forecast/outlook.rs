@@ -26,6 +26,8 @@ const SATURATION: f64 = 5.0;
 const DRIFT: (f64, f64) = (0.09, 0.3);
 /// Errors on the log scale follow Student's t with this many degrees of freedom.
 const TAILS: f64 = 5.0;
+/// The largest spread: a factor of about 20 at 95%. After a long silence it would have no bound.
+const WIDEST: f64 = 1.2;
 /// Weeks beyond which neither saturation nor spread is taken to grow in the same way.
 const HORIZON: f64 = 4.0;
 
@@ -103,7 +105,7 @@ pub(super) fn project(basis: &Basis, kind: FitKind, weeks: usize) -> Vec<Outlook
         let end = days + silent + 7 * week;
         let (median, ahead): (f64, f64) = (run.cases[end - 6..=end].iter().sum(), (end - days) as f64 / 7.0);
         let drift = (DRIFT.0 + DRIFT.1 * trend.volatility) * (ahead * ahead.min(HORIZON)).sqrt();
-        let spread = (drift.powi(2) + beta_error.powi(2) + 0.5 / (median + 1.0)).sqrt();
+        let spread = (drift.powi(2) + beta_error.powi(2) + 0.5 / (median + 1.0)).sqrt().min(WIDEST);
         let quantiles = STANDARD_QUANTILES
             .map(|standard| (median.ln_1p() + spread * standard).exp_m1().clamp(0.0, mechanism.population).round());
         Outlook { quantiles, r_eff: r_eff[end - 6..=end].iter().copied().sum::<Option<f64>>().map(|sum| sum / 7.0) }

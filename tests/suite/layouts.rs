@@ -174,6 +174,11 @@ fn layouts_with_regions() {
     );
     assert_reads(format!("date{dates}\ndeaths{ones}\nconfirmed{totals}\n"), None);
     assert_reads(table("date,geoId,country,cases", "%F,NA,Namibia,{t}\n%F,UK,United_Kingdom,1"), Some("NA"));
+    assert_reads(
+        table("date,region,cases", "%F,Far North,{t}\n%F,South,1").replace("11,Far North", "11,far\u{a0}north"),
+        Some("Far North"),
+    );
+    assert_reads([table("date,region,cases", "%F,Łódź,{t}").as_bytes(), b"Note: \xe9"].concat(), Some("Łódź"));
     assert_reads(table("date,ward,cases", "%F,North,{t}\n%F,South,1"), Some("North"));
     assert_reads(table("country,indicator,date,value", "Peru,deaths,%F,1\nPeru,cases,%F,{n}"), None);
     assert_reads(table("date,North,South,Total", "%F,{t},1,{t}1"), Some("North"));

@@ -81,12 +81,16 @@ fn an_epidemic_that_dies_out_is_imported_again() {
 }
 
 #[test]
+fn a_town_of_a_thousand_that_burns_out_has_one_beta() {
+    let town: Vec<f64> = smooth(&[0.4; 90], 30_000.0).iter().map(|cases| (cases * 1000.0 / N).round()).collect();
+    let analysis = sirfit::fit(&series(&town).with_population(1000), &options(Windows::Auto)).unwrap();
+    assert!(analysis.windowed().windows.len() == 1 && analysis.data.repairs.is_empty());
+    assert_near(analysis.windowed().windows[0].beta, 0.4, 0.03);
+}
+
+#[test]
 fn tiny_and_lopsided_outbreaks_get_finite_answers() {
-    let town = [
-        1, 0, 1, 2, 0, 3, 4, 6, 9, 14, 20, 31, 45, 60, 78, 90, 95, 92, 80, 66, 50, 37, 25, 17, 11, 7, 4, 3, 1, 0, 1, 0,
-    ];
-    let cases: [(&[i32], u64); 4] = [
-        (&town, 1000),
+    let cases: [(&[i32], u64); 3] = [
         (&[1, 0, 0, 1, 0, 2, 1, 3, 2, 5, 4, 8], 1_400_000_000),
         (&[1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0], 1_400_000_000),
         (&[0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1], 50),
@@ -96,6 +100,7 @@ fn tiny_and_lopsided_outbreaks_get_finite_answers() {
             let (daily, mut options): (Vec<f64>, _) =
                 (daily.iter().copied().map(f64::from).collect(), FitOptions::default());
             options.windows = windows;
+
             let analysis = sirfit::fit(&series(&daily).with_population(population), &options).unwrap();
             let total: f64 = daily.iter().sum();
             assert!(

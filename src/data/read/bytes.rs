@@ -48,6 +48,15 @@ pub(super) fn unpack(bytes: Vec<u8>) -> Result<Vec<u8>> {
     limited(MultiGzDecoder::new(&bytes[..]), size, damaged)
 }
 
+/// A stray byte does not make a legacy file of one whose other accents are sound UTF-8.
+fn is_utf8(bytes: &[u8]) -> bool {
+    let tally = |(sound, stray): (usize, usize), chunk: std::str::Utf8Chunk<'_>| {
+        (sound + chunk.valid().bytes().filter(|byte| *byte >= 0xc0).count(), stray + chunk.invalid().len())
+    };
+    std::str::from_utf8(bytes).is_ok()
+        || Some(bytes.utf8_chunks().fold((0, 0), tally)).is_some_and(|(sound, stray)| sound > 4 * stray)
+}
+
 fn encoding_of(bytes: &[u8]) -> &'static Encoding {
     let head = &bytes[..bytes.len().min(4096)];
     let zeros = |offset: usize| head.iter().skip(offset).step_by(2).filter(|byte| **byte == 0).count();
@@ -55,7 +64,7 @@ fn encoding_of(bytes: &[u8]) -> &'static Encoding {
         encoding
     } else if zeros(0).max(zeros(1)) > head.len() / 8 {
         if zeros(1) > zeros(0) { UTF_16LE } else { UTF_16BE }
-    } else if std::str::from_utf8(bytes).is_ok() {
+    } else if is_utf8(bytes) {
         UTF_8
     } else {
         let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);

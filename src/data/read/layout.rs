@@ -1,6 +1,6 @@
 //! From a table in any layout to strands: the dated cells of each smallest region.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use indexmap::IndexMap;
 
@@ -35,13 +35,24 @@ fn is_total_label(cell: &str) -> bool {
     cell.len() < 40 && any_number(cell).is_none() && Meaning::of(cell).has(Word::TotalRow)
 }
 
-/// The rows of each smallest region.
+/// The rows of each smallest region, under the first spelling of its names. Names that differ only in
+/// case or spacing are one region, or a typing slip would silently take a row from its series.
 fn group<'a>(table: &Table<'a>, levels: &[usize]) -> IndexMap<Vec<&'a str>, Vec<usize>> {
     let mut groups: IndexMap<Vec<&str>, Vec<usize>> = IndexMap::new();
+    // The group of each spelling as written, and of each with its case and spacing evened out.
+    let (mut written, mut evened): (HashMap<Vec<&str>, usize>, HashMap<Vec<String>, usize>) = Default::default();
     let same =
         |a: &usize, b: &usize| levels.iter().all(|&column| table.grid.cell(*a, column) == table.grid.cell(*b, column));
     for run in table.rows.chunk_by(same) {
-        groups.entry(levels.iter().map(|&column| table.grid.cell(run[0], column)).collect()).or_default().extend(run);
+        let names: Vec<&str> = levels.iter().map(|&column| table.grid.cell(run[0], column)).collect();
+        let index = *written.entry(names).or_insert_with_key(|names| {
+            let even = names
+                .iter()
+                .map(|name| name.split_whitespace().collect::<Vec<&str>>().join(" ").to_lowercase())
+                .collect();
+            *evened.entry(even).or_insert_with(|| groups.insert_full(names.clone(), Vec::new()).0)
+        });
+        groups[index].extend(run);
     }
     groups
 }

@@ -43,7 +43,9 @@ pub(super) fn read(bytes: Vec<u8>, name: &str, options: &LoadOptions) -> Result<
         };
         return layout::arrange(text.grid(None, needed)?, name, options);
     }
-    let sheets = workbook::sheets(bytes, options.sheet.as_deref())?;
+    let mut sheets = workbook::sheets(bytes, options.sheet.as_deref())?;
+    // If no sheet can be read, the largest is the one to explain.
+    sheets.sort_by_key(|(_, grid)| std::cmp::Reverse(grid.height() * grid.width()));
     let (mut readable, unreadable): (Vec<_>, Vec<_>) = sheets
         .into_iter()
         .map(|(sheet, grid)| (sheet, layout::arrange(grid, name, options)))

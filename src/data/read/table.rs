@@ -123,7 +123,7 @@ impl<'a> Table<'a> {
         let repeats_header = |row: usize| header.is_some_and(|header| grid.row(row).eq(grid.row(header)));
         let rows: Vec<usize> =
             (header.map_or(0, |row| row + 1)..grid.height()).filter(|&row| !repeats_header(row)).collect();
-        if rows.is_empty() {
+        if rows.is_empty() || grid.height() == 1 {
             refuse!("there are no rows below the header. The file needs a row for each date, with its count");
         }
         Ok(Self { grid, header, across, names, meanings, rows })

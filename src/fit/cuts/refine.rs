@@ -173,6 +173,8 @@ impl<'a> Chain<'a> {
         let close = at + 2 < base.cuts.len() && base.cuts[at + 1] - base.cuts[at] <= 2 * self.shortest;
         let merged =
             close.then(|| self.edited(first, base, |cuts| cuts[at] = (cuts.remove(at) + cuts[at]) / 2)).flatten();
+        // Where cases lag, the loss is smooth in the date of a cut and the midpoint can be well off.
+        let merged = merged.map(|merged| if self.reach > 0 { self.slide(first, merged, at) } else { merged });
         dropped.into_iter().chain(merged).min_by(|a, b| a.pass.cost.total_cmp(&b.pass.cost))
     }
 
