@@ -33,6 +33,17 @@ pub(crate) fn check_format(format: i64) -> Result<()> {
     Ok(())
 }
 
+/// What a file clearly is, and the command that takes it.
+fn kind_of(text: &str) -> Option<(&'static str, &'static str)> {
+    let has = |key: &str| text.parse::<toml::Table>().is_ok_and(|table| table.contains_key(key));
+    match text {
+        _ if text.starts_with("{\"format\"") => Some(("fit.json", "simulate --from-fit")),
+        _ if has("runs") => Some(("scenario", "simulate")),
+        _ if has("flows") => Some(("model", "fit --model")),
+        _ => None,
+    }
+}
+
 /// The text of a TOML file, and where it came from.
 #[derive(Clone, Debug)]
 pub(crate) struct Document {
@@ -62,6 +73,9 @@ impl Document {
         if damaged {
             refuse!("{name}: a {what} file must be text. Save it as UTF-8");
         }
+        if let Some((other, usage)) = kind_of(&text).filter(|(other, _)| *other != what) {
+            refuse!("{name}: this is a {other} file, not a {what}. Use it with `sirfit {usage} FILE`");
+        }
         Ok(Self { folder: path.parent().map(Path::to_owned), ..Self::new(name, &text) })
     }
 
@@ -78,7 +92,14 @@ impl Document {
         }
         let explain = |error: toml::de::Error| {
             let span = error.span().unwrap_or(0..0);
-            self.error(span.clone(), format!("{}{}", self.key_before(span.start), error.message()))
+            let is_fraction =
+                self.text.get(span.clone()).is_some_and(|value| value.contains('/') && text::parse_rate(value).is_ok());
+            let message = if is_fraction && error.message().contains("quoted") {
+                "a fraction needs quotes, as in \"1/5\""
+            } else {
+                error.message()
+            };
+            self.error(span.clone(), format!("{}{message}", self.key_before(span.start)))
         };
         let version: Version = toml::from_str(&self.text).map_err(explain)?;
         check_format(version.format.unwrap_or(FORMAT.into())).map_err(|error| error.within(&self.name))?;

@@ -15,6 +15,9 @@ use crate::report::{Cell, Table};
 #[derive(clap::Args)]
 #[command(arg_required_else_help = true, after_help = "Example:\n  sirfit compare --country PL --windows 5,10,14,auto")]
 pub(super) struct Args {
+    /// Take the data, the model and the loss from a recipe of `fit`
+    #[arg(long, value_name = "NAME|FILE")]
+    recipe: Option<String>,
     /// The window lengths to compare, and auto
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = flags::window, default_values = ["5", "7", "10", "14", "auto"])]
     windows: Vec<Windows>,

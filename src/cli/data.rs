@@ -6,7 +6,7 @@ use super::Status;
 use super::batch::{Batch, Job};
 use super::flags::DataFlags;
 use super::output::{self, Format};
-use crate::data::{self, Provenance, Region, Source, whole_numbers};
+use crate::data::{self, Provenance, Region, RepairKind, Source, whole_numbers};
 use crate::day::Day;
 use crate::document::FORMAT;
 use crate::error::{Result, misuse};
@@ -73,7 +73,12 @@ fn show(args: &Args) -> Result<Status> {
         let series = job.series.until(args.data.to)?;
         let first = args.data.from.map_or(Ok(0), |day| series.index_of(day, "--from"))?;
         let mut new: Vec<Option<f64>> = vec![None; series.observed.len()];
-        series.repaired.periods.iter().for_each(|period| new[period.end] = Some(period.count));
+        series
+            .repaired
+            .periods
+            .iter()
+            .filter(|period| period.repair != Some(RepairKind::Stale))
+            .for_each(|period| new[period.end] = Some(period.count));
         Ok(Shown {
             format: FORMAT,
             region: series.region.clone(),

@@ -108,5 +108,5 @@ fn execute(arguments: Vec<OsString>) -> Result<Status> {
 pub(crate) fn read_recipe(text: &str) -> Result<Vec<String>> {
     let fit = Cli::command().find_subcommand("fit").cloned().expect("fit is a subcommand");
     let given = fit.clone().get_matches_from(["fit", "--offline"]);
-    recipe::Recipe::default().read(&crate::document::Document::new("fuzz", text), &fit, &given)
+    recipe::Recipe::default().read(&crate::document::Document::new("fuzz", text), &fit, &fit, &given)
 }

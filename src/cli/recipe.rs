@@ -39,6 +39,12 @@ fn long(arg: &Arg) -> &str {
     arg.get_long().unwrap_or_default()
 }
 
+fn find<'a>(command: &'a Command, key: &str) -> Option<&'a Arg> {
+    command.get_arguments().find(|arg| {
+        long(arg) == key.replace('_', "-") || arg.get_visible_aliases().is_some_and(|aliases| aliases.contains(&key))
+    })
+}
+
 fn is_given(matches: &ArgMatches, arg: &Arg) -> bool {
     matches.value_source(arg.get_id().as_str()) == Some(ValueSource::CommandLine)
 }
@@ -83,11 +89,11 @@ fn locate(document: &Document, written: &str) -> String {
 pub(super) fn resolve(command: &Command, mut arguments: Vec<OsString>) -> Result<(ArgMatches, Recipe)> {
     let mut matches = command.clone().get_matches_from(&arguments);
     let mut recipe = Recipe::default();
-    let (Some(fit), Some(given)) = (command.find_subcommand("fit"), matches.subcommand_matches("fit")) else {
+    let (Some(fit), Some((called, given))) = (command.find_subcommand("fit"), matches.subcommand()) else {
         return Ok((matches, recipe));
     };
-    if let Some(name) = given.get_one::<String>("recipe") {
-        let extra = recipe.read(&Document::open("recipe", name, BUILT_IN)?, fit, given)?;
+    if let (Ok(Some(name)), Some(called)) = (given.try_get_one::<String>("recipe"), command.find_subcommand(called)) {
+        let extra = recipe.read(&Document::open("recipe", name, BUILT_IN)?, fit, called, given)?;
         arguments.splice(2..2, extra.into_iter().map(OsString::from));
         matches = command.clone().get_matches_from(&arguments);
     }
@@ -105,15 +111,16 @@ pub(super) fn resolve(command: &Command, mut arguments: Vec<OsString>) -> Result
 }
 
 impl Recipe {
-    /// The flags that a recipe adds to those `given`.
-    pub fn read(&mut self, document: &Document, fit: &Command, given: &ArgMatches) -> Result<Vec<String>> {
-        let find = |key: &str| {
-            fit.get_arguments().find(|arg| {
-                long(arg) == key.replace('_', "-")
-                    || arg.get_visible_aliases().is_some_and(|aliases| aliases.contains(&key))
-            })
-        };
-        let given_values = |flag: &str| find(flag).filter(|arg| is_given(given, arg)).map(|arg| raw_values(given, arg));
+    /// The flags that a recipe adds to those `given`. The command that was `called` gets those that it has.
+    pub fn read(
+        &mut self,
+        document: &Document,
+        fit: &Command,
+        called: &Command,
+        given: &ArgMatches,
+    ) -> Result<Vec<String>> {
+        let given_values =
+            |flag: &str| find(called, flag).filter(|arg| is_given(given, arg)).map(|arg| raw_values(given, arg));
         let name_of = |assignment: &str| assignment.split('=').next().unwrap_or_default().trim().to_owned();
         let mut given_rates: Vec<String> =
             given_values("set").unwrap_or_default().iter().map(|assignment| name_of(assignment)).collect();
@@ -132,7 +139,7 @@ impl Recipe {
             if key == "sha256" || (key == "format" && value.is_integer()) {
                 continue;
             }
-            let Some(arg) = find(&key).filter(|arg| long(arg) != "recipe") else {
+            let Some(arg) = find(fit, &key).filter(|arg| long(arg) != "recipe") else {
                 let hint = text::suggestion(&key, fit.get_arguments().map(long));
                 return Err(document.error(
                     span,
@@ -162,7 +169,12 @@ impl Recipe {
                 "gamma" => !given_rates.iter().any(|rate| rate == flag),
                 _ => rivals.iter().all(|flag| given_values(flag).is_none()),
             };
-            arguments.extend(texts(&value).into_iter().filter(is_kept).filter_map(argument));
+            arguments.extend(
+                texts(&value)
+                    .into_iter()
+                    .filter(|value| find(called, flag).is_some() && is_kept(value))
+                    .filter_map(argument),
+            );
         }
         if given_values("country").is_some() && arguments.iter().any(|argument| argument.starts_with("--country=")) {
             for flag in ["--population=", "--initial="]
@@ -170,7 +182,7 @@ impl Recipe {
                 .filter(|flag| arguments.iter().any(|argument| argument.starts_with(flag)))
             {
                 output::warn(&format!(
-                    "--country overrides the recipe's region, but the recipe's {} still applies",
+                    "--country overrides the recipe's region, but the recipe's {} still applies; for the Poland study's method alone, use --recipe spreadsheet",
                     flag.trim_matches(['-', '='])
                 ));
             }

@@ -64,7 +64,7 @@ fn dated<'a>(text: &'a str, example: &str) -> std::result::Result<(Day, &'a str)
 
 fn scale(text: &str) -> std::result::Result<(Day, f64), String> {
     let (day, factor) = dated(text, "2020-10-01:0.8")?;
-    Ok((day, text::parse_rate(factor)?))
+    Ok((day, text::parse_rate(factor).map_err(|_| format!("{} is not a factor, such as 0.8", quoted(factor)))?))
 }
 
 fn shift(text: &str) -> std::result::Result<(Day, i64), String> {

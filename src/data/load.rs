@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use sha2::{Digest, Sha256};
 
 use super::read::{self, Dataset, DateOrder};
-use super::source::{BUILT_IN_EXTENT, BUILT_IN_FILE};
+use super::source::BUILT_IN_FILE;
 use super::{CaseSeries, Counts, Fetcher, Region, Source, countries};
 use crate::day::Day;
 use crate::error::{Error, Result, misuse, refuse};
@@ -207,9 +207,7 @@ fn from_default_sources(
             Err(error) if days.is_empty() => Err(Error::Download(error.to_string())),
             Err(error) => {
                 let days = text::listed(days.iter().map(Day::to_string));
-                Err(Error::Download(format!(
-                    "{name} on {days} is outside the built-in data ({BUILT_IN_EXTENT}), and {error}"
-                )))
+                Err(Error::Download(format!("{name} on {days} is outside the built-in data, and {error}")))
             }
         }
     };

@@ -123,7 +123,7 @@ impl Evidence {
                 String::new()
             };
             refuse!(
-                "the population of {} is below the {} cases{true_count}. Give the right one with --population, or allow reinfection with --model sirs",
+                "the population of {} is below the {} cases{true_count}. Give the right one with --population. If people are counted more than once, --counts active or --model sirs may suit",
                 whole(population),
                 whole(most)
             );

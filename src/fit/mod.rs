@@ -190,6 +190,11 @@ fn cautions(analysis: &Analysis, series: &CaseSeries) -> Vec<String> {
     if settings.target == Target::Infected && analysis.data.counts != Counts::Active {
         cautions.push("--target infected compares people who are infectious now with a total that never falls, so R cannot drop below 1; --target cases has no such bias".into());
     }
+    if let Some(gamma) = settings.model.rate("gamma").filter(|gamma| *gamma >= 2.0) {
+        cautions.push(format!(
+            "gamma is a rate per day, so {gamma} means that an infection lasts hours; for {gamma} days, write 1/{gamma}"
+        ));
+    }
     if last < series.end() {
         cautions.push(format!(
             "the source has no new cases after {last}, so the fit ends there and not on {}",

@@ -203,6 +203,9 @@ impl FitOptions {
         {
             misuse!("--from {from} must come before --to {to}");
         }
+        if self.initial.len() > 1 && self.initial.iter().all(|(_, people)| *people < 1.0) {
+            misuse!("--initial takes numbers of people, and these look like shares. Multiply them by the population");
+        }
         model.check_step(self.integrator)?;
         if let Some(rate) = self.free_rates()?.into_iter().find(|&rate| model.rates[rate] == 0.0) {
             misuse!("--free needs a starting value above 0. Give one with --set {}=X", model.rate_name(rate));

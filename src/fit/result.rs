@@ -194,9 +194,9 @@ impl Analysis {
         serde_json::to_string(self).expect("an analysis has only string keys")
     }
 
-    /// Reads a `fit.json` of this or an earlier release.
+    /// Reads a `fit.json` of this or an earlier release, by its path or its folder.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
+        let path = &if path.as_ref().is_dir() { path.as_ref().join("fit.json") } else { path.as_ref().to_owned() };
         let text = std::fs::read_to_string(path).map_err(Error::reading(path))?;
         Self::from_json(&text).map_err(|error| error.within(&path.display().to_string()))
     }

@@ -4,7 +4,7 @@ use comfy_table::{CellAlignment, presets};
 use serde::Serialize;
 
 use crate::day::Day;
-use crate::text::{grouped, one_line};
+use crate::text::{grouped, one_line, slug};
 
 /// Rows that fit on a LaTeX page. A longer table is set in parts, which needs no further package.
 const LATEX_ROWS: usize = 40;
@@ -238,13 +238,18 @@ impl Table {
         for (part, rows) in shown.rows.chunks(shown.rows.len().div_ceil(parts).max(1)).enumerate() {
             let rows: String =
                 rows.iter().map(|row| line(row.iter().zip(&shown.numeric).map(number).collect())).collect();
+            let label = if part == 0 {
+                format!("\\label{{tab:{}}}", slug(caption.split([',', ':']).next().unwrap_or(caption)))
+            } else {
+                String::new()
+            };
             let caption = latex_text(caption)
                 + &if parts > 1 { format!(" (part {} of {parts})", part + 1) } else { String::new() };
             let notes: String =
                 shown.notes.iter().map(|note| format!("\\par\\smallskip {}\n", latex_text(note))).collect();
             // The box lets a table that is wider than the text stick out equally on both sides.
             out += &format!(
-                "\\begin{{table}}[htbp]\n\\centering\\scriptsize\\setlength{{\\tabcolsep}}{{3pt}}\n\\caption{{{caption}}}\\smallskip\n\
+                "\\begin{{table}}[htbp]\n\\centering\\scriptsize\\setlength{{\\tabcolsep}}{{3pt}}\n\\caption{{{caption}}}{label}\\smallskip\n\
                  \\makebox[\\linewidth]{{\\begin{{tabular}}{{{alignment}}}\n\\toprule\n{header}\\midrule\n{rows}\\bottomrule\n\\end{{tabular}}}}\n{notes}\\end{{table}}\n"
             );
         }

@@ -102,6 +102,7 @@ pub fn what_if(analysis: &Analysis, changes: &WhatIf) -> Result<Simulation> {
         described.join(" and ")
     );
     simulation.observed = analysis.observed.iter().copied().take(days + 1).collect();
+    simulation.warnings = analysis.warnings.iter().map(|warning| format!("in the fit: {warning}")).collect();
     if described.is_empty() {
         simulation.warnings.push("nothing is changed: add --scale DATE:FACTOR or --shift DATE:DAYS".into());
     }

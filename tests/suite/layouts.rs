@@ -192,13 +192,31 @@ fn layouts_with_regions() {
 }
 
 #[test]
+fn parts_and_their_totals() {
+    assert_reads(table("Date,Deaths,,Cases,\n,New,Total,New,Total", "%F,1,{n}1,{n},{t}"), None);
+    assert_reads(table("Date,North,,South,\n,Cases,Deaths,Cases,Deaths", "%F,{t}1,1,{t},2"), Some("South"));
+    assert_reads(table("date,total imported cases,new cases", "%F,%-d,{n}"), None);
+    assert_reads(table("date,women,men,total", "%F,{n},0,{n}"), None);
+    assert_reads(table("date,confirmed,probable,total cases", "%F,{n},0,{n}"), None);
+    assert_reads(table("date,age group,new cases", "%F,young,{n}\n%F,old,0"), Some("total"));
+    assert_reads(table("date,new cases,total cases", "%F,{n},{t}").replace(",10175", ",1320"), None);
+    let sum = load(table("name,code,date,cases", "Peru,PE,%F,1\nChile,CL,%F,1\nThe Andes,NA,%F,{t}"), |options| {
+        options.region = Some("The Andes".into())
+    });
+    assert_eq!(sum.unwrap().region().code, None);
+}
+
+#[test]
 fn a_week_is_dated_by_its_last_day() {
     for (header, weeks) in [
         ("year_week", ["2020-52", "2020-53", "2021-01"]),
         ("date", ["2020-W52", "2020-W53", "2021-W01"]),
         ("Woche", ["KW 52/2020", "KW 53/2020", "KW 1/2021"]),
         ("year,week", ["2020,52", "2020,53", "2021,1"]),
-        ("week starting", ["2020-12-21", "2020-12-28", "2021-01-04"]),
+        ("Woche", ["21.12.2020", "28.12.2020", "04.01.2021"]),
+        ("date", ["21/12/2020 - 27/12/2020", "28/12/2020 - 03/01/2021", "04/01/2021 - 10/01/2021"]),
+        ("year,week", ["2020,52", ",53", "2021,1"]),
+        ("w/c", ["2020-12-21", "2020-12-28", "2021-01-04"]),
     ] {
         let series =
             load(format!("{header},new cases\n{},5\n{},9\n{},4\n", weeks[0], weeks[1], weeks[2]), |_| ()).unwrap();
@@ -278,6 +296,7 @@ fn faults_are_named_with_their_line() {
         ),
         ("<html><body>Not found</body></html>".into(), &["web page"]),
         (String::new(), &["empty"]),
+        (table("id,date,result", "a,%F,positive\nb,%F,negative"), &["'negative'", "--where 'result=VALUE'"]),
     ] {
         let message = load(&text, |_| ())
             .map(|series| panic!("{text:.300} reads as {:?}", series.observed()))

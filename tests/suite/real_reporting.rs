@@ -68,6 +68,16 @@ fn rows_a_week_apart_are_fitted_as_weeks_from_any_day() {
 }
 
 #[test]
+fn a_lost_row_of_weekly_counts_is_unknown_and_not_zero() {
+    for lost in [2, 8, 15] {
+        let weeks = (1..).zip(steady().chunks(7).map(|week| week.iter().sum()).collect::<Vec<f64>>());
+        let rows = weeks.filter(|(week, _)| *week != lost).map(|(week, cases)| (day(7 * week), cases));
+        let series = CaseSeries::new("Test", Counts::New, rows).unwrap().with_population(N as u64);
+        assert_unmoved(&sirfit::fit(&series, &options(Windows::Fixed(14))).unwrap(), Missing);
+    }
+}
+
+#[test]
 fn an_epidemic_that_dies_out_is_imported_again() {
     let wave: Vec<f64> = smooth(&course(&[(30, 0.25), (50, 0.03)]), 20.0).iter().map(|cases| cases.round()).collect();
     let mut options = options(Windows::Fixed(10));

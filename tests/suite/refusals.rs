@@ -33,6 +33,7 @@ fn bad_input_is_refused_and_leaves_an_earlier_report_intact() {
         (1, "--input town.csv --population 1000", &["town.csv", "1,000", "1,500", "--population"]),
         (1, "--input town.csv", &["town.csv", "--population"]),
         (1, "--input absent.csv", &["absent.csv"]),
+        (2, "--country PL --initial S=0.999,I=0.0000235", &["people", "shares"]),
         (2, "--window 10", &["--country", "--input"]),
     ] {
         sandbox.refuses(status, &format!("fit {flags} --out report"), causes);

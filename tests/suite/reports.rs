@@ -71,7 +71,7 @@ fn the_page_opens_with_the_finding_and_loads_nothing() {
     let page = sandbox.read("study/report.html");
     let position = |part: &str| page.find(part).unwrap_or_else(|| panic!("{part}"));
     let parts = [
-        "highest from 2020-03-25 to 2020-04-03",
+        "highest from 25 March 2020 to 3 April 2020",
         "times closer",
         "<svg",
         "0.2133</td>",

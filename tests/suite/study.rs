@@ -45,6 +45,12 @@ fn the_published_betas_give_the_published_predictions() {
 }
 
 #[test]
+fn window_lengths_can_be_compared_under_the_studys_recipe() {
+    let compared = Sandbox::new().json("compare --recipe poland-2020 --windows 10").remove(0);
+    assert_near(compared["fits"][0]["rmse"].as_f64().unwrap(), 379.3, 1e-3);
+}
+
+#[test]
 fn the_search_keeps_its_trace() {
     let sandbox = Sandbox::new();
     sandbox.run("fit --recipe poland-2020 --out study");

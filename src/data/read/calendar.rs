@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use chrono::NaiveDate;
+use chrono::{Datelike, NaiveDate, Weekday};
 
 use super::dates::{self, DateOrder, Reading};
 use super::numbers::{any_number, integer, is_blank};
@@ -50,17 +50,14 @@ pub(super) fn settle(
     } else {
         readings.iter_mut().for_each(|reading| *reading = reading.filter(is_number));
     }
-    if let Some(wrap) = readings
+    let wrap = readings
         .windows(2)
-        .position(|pair| matches!(pair, [Some(Reading::Numbered(364 | 371)), Some(Reading::Numbered(7))]))
-    {
-        let before: Vec<&Option<Reading>> = readings[..wrap].iter().collect();
-        if !before.contains(&&Some(Reading::Numbered(7))) {
-            refuse!(
-                "{}: the week numbers start again, and no year says which weeks these are. Add a year column, or write weeks as 2024-W01",
-                place(wrap + 1)
-            );
-        }
+        .position(|pair| matches!(pair, [Some(Reading::Numbered(364 | 371)), Some(Reading::Numbered(7))]));
+    if let Some(wrap) = wrap.filter(|&wrap| !readings[..wrap].contains(&Some(Reading::Numbered(7)))) {
+        refuse!(
+            "{}: the week numbers start again, and no year says which weeks these are. Add a column with the calendar year, or write weeks as 2024-W01",
+            place(wrap + 1)
+        );
     }
     let choice = match order {
         Some(order) => order as usize,
@@ -68,16 +65,38 @@ pub(super) fn settle(
     };
     let weeks =
         header.has(Word::Week) || readings.iter().flatten().any(|reading| matches!(reading, Reading::YearAnd(_, 13..)));
-    // A week is dated by its last day.
-    let shift = if header.has(Word::Week) && header.has(Word::Start) { 6 } else { 0 };
     let day = |reading: Reading| match reading {
-        Reading::Fixed(date) => Some(Day::Date(date) + shift),
-        Reading::Ordered { dates, .. } => Some(Day::Date(dates[choice]?) + shift),
+        Reading::Fixed(date) => Some(Day::Date(date)),
+        Reading::Ordered { dates, .. } => dates[choice].map(Day::Date),
         Reading::YearAnd(year, week) if weeks => dates::week_end(year.into(), week.into()).map(Day::Date),
         Reading::YearAnd(year, month) => dates::month_end(year.into(), month.into()).map(Day::Date),
         Reading::Numbered(day) => Some(Day::Number(day)),
     };
-    Ok(readings.into_iter().map(|reading| day(reading?)).collect())
+    let mut days: Vec<Option<Day>> = readings.into_iter().map(|reading| day(reading?)).collect();
+    move_to_period_ends(&mut days, header);
+    Ok(days)
+}
+
+/// A week or month is dated by its last day, so dates that stand for its first are moved.
+fn move_to_period_ends(days: &mut [Option<Day>], header: &Meaning) {
+    if header.has(Word::End) || !header.has_any(&[Word::Start, Word::Week, Word::Month]) {
+        return;
+    }
+    let dates: BTreeSet<NaiveDate> =
+        days.iter().flatten().filter_map(|day| if let Day::Date(date) = day { Some(*date) } else { None }).collect();
+    let Some(first) = dates.first().filter(|_| dates.len() > 1) else { return };
+    let names_start = header.has(Word::Start) || (header.has(Word::Week) && first.weekday() == Weekday::Mon);
+    let weekly = names_start && dates.iter().all(|date| date.weekday() == first.weekday());
+    let monthly = !header.has(Word::Week) && dates.iter().all(|date| date.day() == 1);
+    for day in days.iter_mut().flatten() {
+        match *day {
+            Day::Date(date) if monthly => {
+                *day = dates::month_end(date.year().into(), date.month().into()).map_or(*day, Day::Date)
+            }
+            _ if weekly => *day = *day + 6,
+            _ => {}
+        }
+    }
 }
 
 /// Which of the three readings of [`Reading::Ordered`] the column uses.
@@ -167,15 +186,15 @@ impl Calendar {
             None => Self::dated_column(table, options)?,
         };
         let assembled = |columns: Vec<usize>, date: fn(&[i64]) -> Option<NaiveDate>| {
+            // The year is often written only where it changes.
+            let mut year: Option<i64> = None;
             let day = |&row: &usize| {
-                date(
-                    &columns
-                        .iter()
-                        .map(|&column| integer(table.grid.cell(row, column)))
-                        .collect::<Option<Vec<i64>>>()?,
-                )
+                year = integer(table.grid.cell(row, columns[0]))
+                    .or(year.filter(|_| table.grid.cell(row, columns[0]).is_empty()));
+                let rest = columns[1..].iter().map(|&column| integer(table.grid.cell(row, column)));
+                date(&std::iter::once(year).chain(rest).collect::<Option<Vec<i64>>>()?).map(Day::Date)
             };
-            Self { days: table.rows.iter().map(|row| day(row).map(Day::Date)).collect(), columns }
+            Self { days: table.rows.iter().map(day).collect(), columns }
         };
         match (dated, year, named(Word::Month, 1..=12), named(Word::Day, 1..=31), week) {
             (Some(calendar), ..) => Ok(calendar),
@@ -212,8 +231,14 @@ impl Calendar {
             }) < 0.5;
             let varies =
                 table.cells(column).any(|cell| cell != table.grid.cell(table.rows[0], column) && is_date(cell));
+            // A season such as 2023/24 looks like a week.
+            if !varies && !full_dates {
+                return None;
+            }
             let plain = meaning.has(Word::End)
-                || (timely && meaning.unknown.is_empty() && !meaning.has_any(&[Word::Start, Word::Other]));
+                || (timely
+                    && meaning.unknown.is_empty()
+                    && !meaning.has_any(&[Word::Start, Word::Other, Word::MaybeCases]));
             Some(4 * u8::from(varies) + 2 * u8::from(full_dates) + u8::from(plain))
         };
         let ranked: Vec<(usize, u8)> = table.columns().filter_map(|column| Some((column, rank(column)?))).collect();

@@ -7,7 +7,7 @@ use chrono::Datelike;
 
 use super::counts::{self, Trend};
 use super::grid::Grid;
-use super::numbers::{Decimal, is_blank};
+use super::numbers::{Decimal, any_number, is_blank};
 use super::regions::{self, Group};
 use crate::data::series::MAX_COUNT;
 use crate::data::{CaseSeries, Counts, LoadOptions, MAX_DAYS};
@@ -54,6 +54,8 @@ pub(super) struct Contents {
 
 pub(crate) struct Dataset {
     grid: Grid,
+    /// The header of each column.
+    names: Vec<String>,
     pub(super) contents: Contents,
     /// What the series is called if no column names a region.
     pub(super) name: String,
@@ -63,7 +65,13 @@ pub(crate) struct Dataset {
 }
 
 impl Dataset {
-    pub(super) fn new(grid: Grid, mut contents: Contents, file_name: &str, options: &LoadOptions) -> Result<Self> {
+    pub(super) fn new(
+        grid: Grid,
+        names: Vec<String>,
+        mut contents: Contents,
+        file_name: &str,
+        options: &LoadOptions,
+    ) -> Result<Self> {
         let texts = contents
             .strands
             .iter()
@@ -85,6 +93,7 @@ impl Dataset {
         }
         let mut dataset = Self {
             grid,
+            names,
             fills_blanks: regions::fills_blanks(&contents.strands),
             contents,
             name,
@@ -119,6 +128,13 @@ impl Dataset {
     fn place(&self, cell: &Cell) -> String {
         let row = self.grid.place(cell.row as usize);
         cell.column.map_or_else(|| row.clone(), |column| format!("{row}, column {}", column + 1))
+    }
+
+    /// A filter that would keep the first of two rows, by a column in which they differ.
+    fn difference(&self, first: &Cell, other: &Cell) -> String {
+        let cells = self.grid.row(first.row as usize).zip(self.grid.row(other.row as usize)).zip(&self.names);
+        let mut differing = cells.filter(|((a, b), _)| a != b && !a.is_empty() && any_number(a).is_none());
+        differing.next().map_or_else(|| "COLUMN=VALUE".into(), |((value, _), name)| quoted(&format!("{name}={value}")))
     }
 
     /// Refuses a date that fits between its neighbours but for its year, and a span beyond the limit.
@@ -166,7 +182,7 @@ impl Dataset {
     }
 
     /// A strand's counts in the order of their dates.
-    fn values(&self, strand: &Strand) -> Result<Vec<(Day, f64)>> {
+    fn values(&self, strand: &Strand, warnings: &mut Vec<String>) -> Result<Vec<(Day, f64)>> {
         self.check_years(&strand.cells)?;
         let mut values: Vec<(&Cell, f64)> = Vec::with_capacity(strand.cells.len());
         for cell in strand.cells.iter().filter(|cell| !is_blank(self.text(cell))) {
@@ -180,18 +196,30 @@ impl Dataset {
             }
         }
         values.sort_by_key(|(cell, _)| cell.day);
+        if let Some(pair) = values
+            .windows(2)
+            .find(|pair| pair[0].0.day == pair[1].0.day)
+            .filter(|_| self.counts == Counts::New && strand.cells[0].column.is_some())
+        {
+            warnings.push(format!(
+                "{} repeats the date and count of {}; such rows are counted once",
+                self.place(pair[1].0),
+                self.place(pair[0].0)
+            ));
+        }
         let one_day = |same: &[(&Cell, f64)]| -> Result<(Day, f64)> {
             let (first, value) = same[0];
             match same.iter().find(|(_, other)| *other != value) {
                 _ if first.column.is_none() => Ok((first.day, same.len() as f64)),
                 None => Ok((first.day, value)),
                 Some((other, _)) => refuse!(
-                    "{} appears twice with different counts: {} ({}) and {} ({}). Remove one; if the rows are different groups, choose with --where COLUMN=VALUE or --region-column",
+                    "{} appears twice with different counts: {} ({}) and {} ({}). Remove one; if the rows are different groups, choose with --where {} or --region-column",
                     first.day,
                     self.text(first),
                     self.place(first),
                     self.text(other),
-                    self.place(other)
+                    self.place(other),
+                    self.difference(first, other)
                 ),
             }
         };
@@ -204,10 +232,11 @@ impl Dataset {
             Some(sheet) => error.within(&format!("sheet {}", quoted(sheet))),
             None => error,
         };
+        let mut warnings = self.contents.warnings.clone();
         let mut parts: Vec<Vec<(Day, f64)>> = group
             .strands
             .iter()
-            .map(|&strand| self.values(&self.contents.strands[strand]))
+            .map(|&strand| self.values(&self.contents.strands[strand], &mut warnings))
             .collect::<Result<_>>()
             .map_err(in_sheet)?;
         let rows = if parts.len() == 1 && !self.lists_cases() { parts.remove(0) } else { self.sum(&parts) };
@@ -219,7 +248,7 @@ impl Dataset {
         };
         let sheet = self.grid.sheet.as_ref().map(|sheet| format!(", sheet {}", quoted(sheet))).unwrap_or_default();
         series.data.columns = Some(format!("{}{summed}, {}{sheet}", self.contents.what, self.contents.layout));
-        series.warnings.clone_from(&self.contents.warnings);
+        series.warnings = warnings;
         Ok(series)
     }
 

@@ -74,6 +74,14 @@ pub(super) fn read(cell: &str) -> Option<Reading> {
     if cell.len() > 80 || !cell.bytes().any(|byte| byte.is_ascii_digit()) {
         return None;
     }
+    // A period is dated by its last day.
+    let last_day = [" - ", "\u{2013}", " to ", ".-"]
+        .iter()
+        .find_map(|dash| cell.rsplit_once(dash))
+        .and_then(|(_, end)| read(end.trim()));
+    if let Some(reading @ (Reading::Fixed(_) | Reading::Ordered { .. })) = last_day {
+        return Some(reading);
+    }
     let cell = if cell.contains(':') { TIME.replace(cell, "") } else { cell.into() };
     let digits: Vec<&str> = cell.split(|c: char| !c.is_ascii_digit()).filter(|run| !run.is_empty()).collect();
     let numbers: Vec<i64> =
@@ -110,7 +118,7 @@ pub(super) fn read(cell: &str) -> Option<Reading> {
         (&[year, day], Some(month)) if year_first => date(year, month, day),
         (&[day, year], Some(month)) => date(year, month, day),
         (&[year], Some(month)) if digits[0].len() == 4 => month_end(year, month),
-        (&[a, b], None) if says(Word::Week, &["w", "s", "cw", "ew"]) => {
+        (&[a, b], None) if says(Word::Week, &["w", "s", "u", "v", "cw", "ew"]) => {
             if year_first {
                 week_end(a, b)
             } else {
@@ -125,7 +133,9 @@ pub(super) fn read(cell: &str) -> Option<Reading> {
         (&[week], None) if letters.len() == 1 && says(Word::Week, &["w"]) => {
             return Some(Reading::Numbered(7 * week as i32));
         }
-        (&[day], None) if letters.len() == 1 && says(Word::Day, &["d"]) => return Some(Reading::Numbered(day as i32)),
+        (&[day], None) if letters.len() == 1 && letters != ["t"] && says(Word::Day, &["d"]) => {
+            return Some(Reading::Numbered(day as i32));
+        }
         _ => None,
     };
     fixed.map(Reading::Fixed)

@@ -10,10 +10,10 @@ use crate::text::{self, quoted};
 
 /// Where the counts are.
 pub(super) enum Measure {
-    /// In one column, whose kind its relation to another column may have revealed.
+    /// In one column, with the kind of counts if its header or another column tells.
     Column(usize, Option<Counts>),
     /// In a column for each region, with the region's name.
-    Regions(Vec<(usize, String)>),
+    Regions(Vec<(usize, String)>, Option<Counts>),
 }
 
 /// How well a header suits the cases that `wanted` asks for. Totals win, since they survive missing rows.
@@ -32,7 +32,7 @@ fn merit(meaning: &Meaning, kind: Option<Counts>, wanted: Option<Counts>) -> i32
         Some(Counts::Active) => -20,
         None => 0,
     };
-    name + kind - 3 * meaning.unknown.len().min(3) as i32
+    name + kind - 6 * meaning.unknown.len().min(3) as i32
 }
 
 /// Those of `items` with the highest score.
@@ -135,9 +135,35 @@ pub(super) fn choose(
         let new = || others().any(|(_, other)| are_differences(other, &own)).then_some(Counts::New);
         total.or_else(new).filter(|_| !table.meanings[column].has(Word::Active))
     };
+    // "Total" says nothing about time if the column adds up others in its row.
+    let adds_up = |column: usize| {
+        let own = values(column);
+        let others: Vec<&Vec<Option<f64>>> =
+            few.iter().filter(|(other, _)| *other != column).map(|(_, values)| values).collect();
+        let is_sum = |parts: &[&Vec<Option<f64>>]| {
+            (0..own.len()).all(|row| parts.iter().map(|part| part[row]).sum::<Option<f64>>() == own[row])
+        };
+        (2..=others.len()).any(|count| others.windows(count).any(is_sum))
+    };
+    let kind = |column: usize| {
+        let is_row_total = table.meanings[column].has(Word::TotalRow) && adds_up(column);
+        revealed(column)
+            .or(declared(&table.meanings[column]).filter(|kind| *kind != Counts::Cumulative || !is_row_total))
+    };
     if let Some(name) = &options.cases_column {
         let column = table.column(name, "--cases-column")?;
-        return Ok(Measure::Column(column, revealed(column)));
+        return Ok(Measure::Column(column, kind(column)));
+    }
+    let is_empty = |column: &usize| table.meanings[*column].names_cases() && table.sample(*column).next().is_none();
+    if let Some(column) = table
+        .columns()
+        .find(is_empty)
+        .filter(|_| candidates.iter().all(|&column| !table.meanings[column].names_cases()))
+    {
+        refuse!(
+            "column {} is empty. If it holds formulas, open the workbook and save it, so that their values are stored; else name another with --cases-column",
+            quoted(&table.names[column])
+        );
     }
     let is_whole = |column: usize| {
         let (decimal, _) = Decimal::settle(table.sample(column));
@@ -151,13 +177,17 @@ pub(super) fn choose(
         !has_regions
             && usable.iter().take(24).all(|&column| table.meanings[column].names_cases() || revealed(column).is_none())
     }) {
-        return Ok(Measure::Regions(regions));
+        let first = regions[0].0;
+        return Ok(Measure::Regions(regions, kind(first).filter(|_| table.meanings[first].names_cases())));
     }
     let score = |column: usize| {
         let (meaning, revealed) = (&table.meanings[column], revealed(column));
+        // A total that starts again each year is worse than its own new counts.
+        let halves = |pair: &[Option<f64>]| matches!(pair, [Some(before), Some(after)] if *before > 20.0 && *after < before / 2.0);
+        let restarts = revealed == Some(Counts::Cumulative) && values(column).windows(2).any(halves);
         let sparse = 2 * values(column).iter().flatten().count() < one_series.len();
         merit(meaning, revealed.or(declared(meaning)), options.counts) + 6 * i32::from(revealed.is_some())
-            - 8 * i32::from(sparse)
+            - 8 * i32::from(sparse || restarts)
             - 30 * i32::from(!is_whole(column))
     };
     match leaders(&usable, score)[..] {
@@ -166,7 +196,7 @@ pub(super) fn choose(
             text::listed(&table.names)
         ),
         [first, ref rest @ ..] if rest.iter().all(|&other| table.cells(other).eq(table.cells(first))) => {
-            Ok(Measure::Column(first, revealed(first)))
+            Ok(Measure::Column(first, kind(first)))
         }
         ref rivals => {
             refuse!("several columns could be the cases: {}. Choose one with --cases-column", table.names_of(rivals))
@@ -188,7 +218,18 @@ fn region_columns(table: &Table<'_>, usable: &[usize]) -> Option<Vec<(usize, Str
         } else {
             let rest = meaning.unknown.join(" ");
             let united = || header.split(['_', ':']).find_map(countries::find);
-            countries::find(&rest).or_else(united).filter(|_| rest.len() > 3).map(|country| country.name.clone())
+            let country =
+                countries::find(&rest).or_else(united).filter(|_| rest.len() > 3).map(|country| country.name.clone());
+            let own_words = || {
+                header
+                    .split([' ', '_', ':'])
+                    .filter(|word| !Meaning::of(word).is_known())
+                    .collect::<Vec<&str>>()
+                    .join(" ")
+            };
+            country.or_else(|| {
+                (!rest.is_empty() && declared(meaning) == declared(&table.meanings[usable[0]])).then(own_words)
+            })
         }
     };
     let is_total = |column: usize| {
@@ -199,5 +240,10 @@ fn region_columns(table: &Table<'_>, usable: &[usize]) -> Option<Vec<(usize, Str
         usable.iter().all(|&column| is_total(column) || named.iter().any(|(other, _)| *other == column));
     let distinct = named.iter().map(|(_, name)| name).collect::<std::collections::HashSet<_>>().len() == named.len();
     let lone_country = matches!(&named[..], [(_, name)] if name.len() > 3 && countries::find(name).is_some());
-    (rest_are_totals && distinct && (named.len() > 1 || lone_country)).then_some(named)
+    let totals = usable
+        .iter()
+        .filter(|&&column| named.iter().all(|(other, _)| *other != column))
+        .map(|&column| (column, table.names[column].clone()));
+    (rest_are_totals && distinct && (named.len() > 1 || lone_country))
+        .then(|| named.iter().cloned().chain(totals).collect())
 }

@@ -52,8 +52,9 @@ impl Places {
         };
         let is_local = |column: usize| says(column, Word::Province) || says(column, Word::County);
         let holds_countries = |column: usize| {
+            // One local name such as Georgia proves nothing, but several countries do.
             says(column, Word::Country)
-                || (!is_local(column)
+                || ((!is_local(column) || table.distinct(column).len() > 2)
                     && (mostly_countries(table.distinct(column).into_iter(), says(column, Word::Code))
                         || (says(column, Word::Place) && all_codes(column))))
         };

@@ -60,7 +60,8 @@ impl Dataset {
                     .code
                     .as_deref()
                     .filter(|code| strands.iter().all(|&other| all[other].code.as_deref() == Some(code)));
-                code.and_then(countries::find).or_else(|| countries::find(name))
+                // NA is Namibia's code, and also what stands where there is none.
+                code.filter(|code| *code != "NA").and_then(countries::find).or_else(|| countries::find(name))
             }
             // Beside a mainland row, the other rows are territories. Without one they are provinces, even if called Georgia.
             [country, name] => countries::find(name).filter(|_| {
@@ -111,8 +112,8 @@ impl Dataset {
             .or_else(|| levels().rfind(whole))
             .or_else(|| levels().find(|groups| !groups.is_empty()))
             .unwrap_or_else(|| vec![self.everything()]);
-        if groups.len() > 1 && self.contents.countries {
-            // Publishers' sums of countries: a total row, and Our World in Data's continents and income groups.
+        if groups.len() > 1 {
+            // Publishers' sums: a total row, and Our World in Data's continents and income groups.
             let is_sum = |group: &Group| {
                 let code = self.contents.strands[group.strands[0]].code.as_deref().unwrap_or("");
                 group.region.code.is_none() && (code.starts_with("OWID_") || is_total(&group.region.name))
@@ -127,6 +128,12 @@ impl Dataset {
     /// The region when none is named.
     pub(in crate::data) fn only(&self) -> Result<Group> {
         let mut groups = self.all();
+        let is_whole = |group: &Group| {
+            groups.len() > 1 && !self.contents.countries && group.path.len() == 1 && is_total(&group.region.name)
+        };
+        if let Some(total) = self.regions().into_iter().find(is_whole) {
+            return Ok(total);
+        }
         match groups.len() {
             1 => Ok(groups.remove(0)),
             _ if self.lists_cases() => Ok(self.everything()),
@@ -137,7 +144,7 @@ impl Dataset {
                     ""
                 };
                 refuse!(
-                    "it holds {count} regions: {}. Choose with --region NAME or --region all{or}",
+                    "it holds {count} regions: {}. Choose with --region NAME, --region all for each, or --region total for their sum{or}",
                     text::listed(groups.iter().map(|group| &group.region.name))
                 )
             }
@@ -167,6 +174,10 @@ impl Dataset {
         };
         let Some(level) = regions.iter().find(|group| exact(group) || loose(group)).map(|group| group.path.len())
         else {
+            if folded == "total" {
+                let whole = self.group(&[], self.all().into_iter().flat_map(|group| group.strands).collect());
+                return Ok(Group { region: Region { name: "total".into(), ..whole.region }, ..whole });
+            }
             let names: Vec<&str> = regions.iter().map(|group| group.region.name.as_str()).collect();
             refuse!(
                 "there is no region {}.{} It holds {}; `sirfit data regions` lists them",

@@ -2,16 +2,14 @@
 
 use std::collections::HashSet;
 
-use super::dates;
 use super::grid::Grid;
 use super::numbers::{any_number, integer, is_blank};
 use super::words::{Meaning, Word};
+use super::{dates, header};
 use crate::data::LoadOptions;
 use crate::error::{Error, Result, refuse};
 use crate::text::{self, quoted};
 
-/// The header must be among this many rows.
-pub(super) const HEAD_ROWS: usize = 100;
 /// Cells of a column that are looked at to tell its kind.
 const SAMPLE: usize = 200;
 
@@ -29,67 +27,6 @@ pub(super) struct Table<'a> {
 
 pub(super) fn is_date(cell: &str) -> bool {
     any_number(cell).is_none() && dates::read(cell).is_some()
-}
-
-/// The columns of a row that is a header of dates, if it is one.
-fn dates_across(grid: &Grid, row: usize) -> Option<Vec<usize>> {
-    let filled: Vec<usize> = (0..grid.width()).filter(|&column| !grid.cell(row, column).is_empty()).collect();
-    let mut dated: Vec<usize> = filled.iter().copied().filter(|&column| is_date(grid.cell(row, column))).collect();
-    if dated.len() < 2 {
-        // Day numbers or serials: evenly spaced, after a label, and with no header above them.
-        dated = filled.iter().copied().filter(|&column| any_number(grid.cell(row, column)).is_some()).collect();
-        let numbers: Vec<i64> = dated.iter().map(|&column| integer(grid.cell(row, column))).collect::<Option<_>>()?;
-        let days =
-            |number: i64| dates::from_number(number as f64).map_or(number, |date| crate::Day::Date(date).ordinal());
-        let even = [1, 7].iter().any(|step| numbers.windows(2).all(|pair| days(pair[1]) - days(pair[0]) == *step));
-        let first_wide_row =
-            (0..row).all(|above| 2 * grid.row(above).filter(|cell| !cell.is_empty()).count() < filled.len());
-        if numbers.len() < 4 || dated[0] == 0 || !even || !first_wide_row || grid.row(row).any(is_date) {
-            return None;
-        }
-    }
-    let below: Vec<&str> = (row + 1..grid.height().min(row + 4))
-        .flat_map(|below| dated.iter().map(move |&column| grid.cell(below, column)))
-        .collect();
-    let counts_below = below.iter().any(|cell| any_number(cell).is_some())
-        && 4 * below.iter().filter(|cell| is_date(cell)).count() <= below.len();
-    // A mistyped date between the others stays in, so that it is reported rather than dropped.
-    let (first, last) = (dated[0], dated[dated.len() - 1]);
-    (counts_below && filled.len() - dated.len() <= 15 * (dated.len() - 1).min(2))
-        .then(|| filled.into_iter().filter(|column| (first..=last).contains(column)).collect())
-}
-
-/// The header row, and the columns of dates if they run across it.
-fn find_header(grid: &Grid) -> (Option<usize>, Vec<usize>) {
-    let head = grid.height().min(HEAD_ROWS);
-    let filled = |row: usize| grid.row(row).filter(|cell| !cell.is_empty()).count();
-    let has_data = |row: usize| grid.row(row).any(|cell| any_number(cell).is_some() || is_date(cell));
-    let widest = (0..head).map(filled).max().unwrap_or(0);
-    let mut best: Option<(usize, usize)> = None;
-    let mut data_rows: usize = 0;
-    for row in 0..head {
-        let substantial = 2 * filled(row) > widest;
-        if let Some(across) = (substantial && best.is_none_or(|(above, _)| 2 * filled(above) <= widest))
-            .then(|| dates_across(grid, row))
-            .flatten()
-        {
-            return (Some(row), across);
-        }
-        if has_data(row) {
-            // Lines such as "Population,5000" may precede the header, but a run of dated rows is the table.
-            data_rows = if grid.row(row).any(is_date) || best.is_some() { data_rows + 1 } else { 0 };
-            if data_rows >= 4 {
-                break;
-            }
-        } else if filled(row) >= widest.min(2) && (row + 1..head.min(row + 4)).any(has_data) {
-            let score =
-                filled(row) + 2 * grid.row(row).filter(|cell| cell.len() < 80 && Meaning::of(cell).is_known()).count();
-            if best.is_none_or(|(_, most)| score > most || (score == most && data_rows == 0)) {
-                (best, data_rows) = (Some((row, score)), 0);
-            }
-        }
-    }
-    (best.map(|(row, _)| row).or((!(0..head).any(has_data)).then_some(0)), Vec::new())
 }
 
 /// The columns of a large file that the reader may need, judged from its first rows; `None` for all.
@@ -111,15 +48,20 @@ pub(super) fn needed_columns(head: &Grid, options: &LoadOptions) -> Option<Vec<u
 
 impl<'a> Table<'a> {
     pub fn find(grid: &'a Grid) -> Result<Self> {
-        let (header, across) = find_header(grid);
-        let name = |column: usize| header.map(|row| grid.cell(row, column)).filter(|name| !name.is_empty());
-        let names: Vec<String> = (0..grid.width())
-            .map(|column| name(column).map_or_else(|| (column + 1).to_string(), String::from))
-            .collect();
+        let (header, across) = header::find(grid);
+        let (header, mut names) = match header.map(|row| header::names(grid, row)) {
+            Some((row, names)) => (Some(row), names),
+            None => (None, vec![String::new(); grid.width()]),
+        };
         let meaning = |column: usize| {
-            name(column).filter(|_| across.binary_search(&column).is_err()).map(Meaning::of).unwrap_or_default()
+            if across.binary_search(&column).is_ok() { Meaning::default() } else { Meaning::of(&names[column]) }
         };
         let meanings = (0..grid.width()).map(meaning).collect();
+        names
+            .iter_mut()
+            .zip(1..)
+            .filter(|(name, _)| name.is_empty())
+            .for_each(|(name, number): (&mut String, usize)| *name = number.to_string());
         let repeats_header = |row: usize| header.is_some_and(|header| grid.row(row).eq(grid.row(header)));
         let rows: Vec<usize> =
             (header.map_or(0, |row| row + 1)..grid.height()).filter(|&row| !repeats_header(row)).collect();
@@ -136,12 +78,26 @@ impl<'a> Table<'a> {
     }
 
     pub fn has_name(&self, column: usize) -> bool {
-        self.header.is_some_and(|row| !self.grid.cell(row, column).is_empty())
+        self.names[column] != (column + 1).to_string()
+            || self.header.is_some_and(|row| !self.grid.cell(row, column).is_empty())
+    }
+
+    /// What the lines above the header say.
+    pub fn title(&self) -> Meaning {
+        Meaning::of(&(0..self.header.unwrap_or(0)).flat_map(|row| self.grid.row(row)).collect::<Vec<&str>>().join(" "))
     }
 
     /// The column that a flag names, by its header or by its number.
     pub fn column(&self, name: &str, flag: &str) -> Result<usize> {
-        let exact = self.columns().find(|&column| self.names[column] == name.trim());
+        let same: Vec<usize> = self.columns().filter(|&column| self.names[column] == name.trim()).collect();
+        if same.len() > 1 {
+            refuse!(
+                "{flag}: several columns are called {}. Give its number instead: {}",
+                quoted(name),
+                text::listed(same.iter().map(|column| (column + 1).to_string()))
+            );
+        }
+        let exact = same.first().copied();
         let loose = || {
             self.columns()
                 .find(|&column| !text::fold(name).is_empty() && text::fold(&self.names[column]) == text::fold(name))
@@ -192,11 +148,10 @@ impl<'a> Table<'a> {
         self.columns().filter(|&column| self.is_text(column))
     }
 
-    /// Whether a column runs 1, 2, 3, ... or 0, 1, 2, ...
+    /// Whether a column goes up by one from each row to the next.
     pub fn is_row_number(&self, column: usize) -> bool {
-        [0, 1]
-            .into_iter()
-            .any(|first: i64| self.cells(column).zip(first..).all(|(cell, number)| integer(cell) == Some(number)))
+        let first = integer(self.grid.cell(self.rows[0], column));
+        first.is_some_and(|first| self.cells(column).zip(first..).all(|(cell, number)| integer(cell) == Some(number)))
     }
 
     /// A column's values in the order in which they first appear.

@@ -22,6 +22,7 @@ pub(super) enum Word {
     New,
     Active,
     Other,
+    NotACase,
     Identifier,
     Attribute,
     Population,
@@ -99,6 +100,11 @@ pub(super) struct Meaning {
 impl Meaning {
     pub fn of(text: &str) -> Self {
         let mut meaning = Self::default();
+        let text = if ["w/c", "w/b", "week of"].iter().any(|short| text.eq_ignore_ascii_case(short)) {
+            "week starting"
+        } else {
+            text
+        };
         for word in split(text) {
             let known = meaning.kinds.len();
             let kinds = VOCABULARY

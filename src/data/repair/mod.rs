@@ -149,7 +149,7 @@ pub(super) fn repair(observed: &[Option<f64>], counts: Counts, start: Day) -> (R
     };
     let mut periods = silence::join_batches(&rows.windows(2).map(period).collect::<Vec<Period>>());
     periods = outliers::settle_falls(&periods);
-    silence::mark_missing(&mut periods, counts);
+    periods = silence::mark_missing(&periods, counts);
     outliers::mark_backlogs(&mut periods);
     periods = outliers::pool_lumps(&periods);
 
@@ -178,7 +178,7 @@ fn describe(run: &[Period], start: Day) -> Option<Repair> {
         }
         RepairKind::Fall => format!("the total falls; the net {reported} cases of {days} are fitted as one sum"),
         RepairKind::Missing => {
-            format!("{days} bring only {reported} cases where about {usual} were due; the fit passes over them")
+            format!("nothing is reported for {days}, where about {usual} cases were due; the fit passes over them")
         }
         RepairKind::Revision => format!("the total is revised down by {reported}; the fit passes over this report"),
         RepairKind::Backlog => {

@@ -66,25 +66,43 @@ pub(super) fn join_batches(rows: &[Period]) -> Vec<Period> {
     out
 }
 
-/// Marks long periods that bring no more than a usual report does: their other days' cases are lost.
-pub(super) fn mark_missing(periods: &mut [Period], counts: Counts) {
-    for index in 1..periods.len().saturating_sub(1) {
-        let period = periods[index];
-        let usual_days = periods[index - 1].days().max(periods[index + 1].days()) as f64;
-        let stretch = period.days() as f64 / usual_days;
+/// Splits each long period that brings no more than a usual report does: the report stands for its
+/// usual days, and the cases of the days before are lost.
+pub(super) fn mark_missing(periods: &[Period], counts: Counts) -> Vec<Period> {
+    let lost = |index: usize| -> Option<[Period; 2]> {
+        let (before, period, after) = (&periods[..index], periods[index], &periods[index + 1..]);
+        let mut lengths: Vec<usize> =
+            before.iter().rev().take(2).chain(after.iter().take(2)).map(Period::days).collect();
+        lengths.sort_unstable();
+        let usual = *lengths.get(lengths.len() / 2)?;
+        let stretch = period.days() as f64 / usual as f64;
         // A file of new counts that lacks a row has usually lost that row's cases; a total has not.
         let lacks_rows = counts == Counts::New && period.repair == Some(RepairKind::Gap);
-        let suspect = if lacks_rows { stretch >= 2.0 } else { stretch >= 5.0 && period.days() <= 60 };
+        let suspect = if lacks_rows {
+            stretch >= 2.0
+        } else {
+            stretch >= 5.0 && period.days() <= 60 && !before.is_empty() && !after.is_empty()
+        };
         if !suspect || !period.known() {
-            continue;
+            return None;
         }
-        let (before, after) = (rate_over(periods[..index].iter().rev(), 7), rate_over(periods[index + 1..].iter(), 7));
-        let level = (before * after).sqrt();
-        // Halfway, on a log scale, between one report's cases and the whole period's.
-        let lost =
-            if lacks_rows { period.rate() < level / stretch.sqrt() } else { period.rate() < before.min(after) / 4.0 };
-        if lost && (lacks_rows || level >= FADING) {
-            periods[index] = period.set_aside(level, RepairKind::Missing);
+        let (earlier, later) = (rate_over(before.iter().rev(), 7), rate_over(after.iter(), 7));
+        let (earlier, later) =
+            (if before.is_empty() { later } else { earlier }, if after.is_empty() { earlier } else { later });
+        let level = (earlier * later).sqrt();
+        // For rows, the line is halfway on a log scale between one report's cases and the whole period's.
+        let line = if lacks_rows { level / stretch.sqrt() } else { earlier.min(later) / 4.0 };
+        let report = Period { start: period.end - usual, repair: (usual > 1).then_some(RepairKind::Gap), ..period };
+        let silence = Period { end: report.start, reported: 0.0, ..period }
+            .set_aside((earlier * report.rate()).sqrt(), RepairKind::Missing);
+        (period.rate() < line && level * usual as f64 >= FADING).then_some([silence, report])
+    };
+    let mut out: Vec<Period> = Vec::with_capacity(periods.len());
+    for (index, period) in periods.iter().enumerate() {
+        match (period.days() > 1).then(|| lost(index)).flatten() {
+            Some(parts) => out.extend(parts),
+            None => out.push(*period),
         }
     }
+    out
 }

@@ -40,7 +40,7 @@ fn an_idle_weekend_and_a_long_silence_join_their_report() {
 
 #[test]
 fn a_silence_that_is_never_made_up_is_passed_over() {
-    assert_eq!(repaired(periods(&around(&[0.0; 20]))), [(31, 21, 2100.0, Missing)]);
+    assert_eq!(repaired(periods(&around(&[0.0; 20]))), [(30, 20, 2000.0, Missing)]);
 }
 
 #[test]
@@ -49,7 +49,7 @@ fn a_missing_row_of_new_counts_is_told_from_a_sum() {
         let total = |day: usize| 100.0 * day as f64 + if day > 10 { count - 200.0 } else { 0.0 };
         repaired(from_totals(&(0..20).map(|day| (day != 10).then(|| total(day))).collect::<Vec<_>>(), Counts::New))
     };
-    assert_eq!(with(100.0), [(11, 2, 200.0, Missing)]);
+    assert_eq!(with(100.0), [(10, 1, 100.0, Missing)]);
     assert_eq!(with(210.0), [(11, 2, 210.0, Gap)]);
 }
 

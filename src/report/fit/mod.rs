@@ -11,8 +11,9 @@ use std::path::Path;
 
 use super::page::{self, Figure};
 use super::{ReportOptions, plot_files, text_files};
+use crate::data::Counts;
 use crate::error::Result;
-use crate::fit::{Analysis, Fit, FitKind, Method, Trajectory};
+use crate::fit::{Analysis, Fit, FitKind, Method, Target, Trajectory};
 use crate::store;
 use tables::Search;
 
@@ -54,6 +55,19 @@ pub fn write_report(analysis: &Analysis, folder: impl AsRef<Path>, options: &Rep
 struct Replayed<'a> {
     fit: &'a Fit,
     run: Trajectory,
+}
+
+impl Replayed<'_> {
+    /// The model's counterpart of the observed new cases: the rise of whatever is compared with the total.
+    fn new_cases(&self, analysis: &Analysis) -> Vec<Option<f64>> {
+        let on = |day: usize| match analysis.settings.target {
+            Target::Infected if analysis.data.counts != Counts::Active => {
+                (self.run.predicted[day] - self.run.predicted[day - 1]).max(0.0)
+            }
+            _ => self.run.cases[day],
+        };
+        (0..analysis.dates.len()).map(|day| (day > 0).then(|| on(day))).collect()
+    }
 }
 
 pub(crate) fn method_name(method: Method) -> &'static str {

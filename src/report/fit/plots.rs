@@ -52,17 +52,6 @@ fn models(
     std::iter::once(windowed).chain(basics.iter().zip([VERMILION, PURPLE]).map(basic)).collect()
 }
 
-/// The model's counterpart of the observed new cases: the rise of whatever is compared with the total.
-fn daily(analysis: &Analysis, run: &Replayed<'_>) -> Vec<Option<f64>> {
-    let on = |day: usize| match analysis.settings.target {
-        Target::Infected if analysis.data.counts != Counts::Active => {
-            (run.run.predicted[day] - run.run.predicted[day - 1]).max(0.0)
-        }
-        _ => run.run.cases[day],
-    };
-    (0..analysis.dates.len()).map(|day| (day > 0).then(|| on(day))).collect()
-}
-
 fn comparison(analysis: &Analysis, lead: &Replayed<'_>, basics: &[&Replayed<'_>]) -> Vec<Panel> {
     let with = |label: &str, observed: &[Option<f64>], mut models: Vec<Trace>| {
         models[0].sets_scale = observed.iter().all(Option::is_none);
@@ -74,10 +63,17 @@ fn comparison(analysis: &Analysis, lead: &Replayed<'_>, basics: &[&Replayed<'_>]
         &analysis.observed,
         models(lead, basics, |run| run.fit.predicted.iter().copied().map(Some).collect()),
     );
+    let title = match analysis.settings.target {
+        _ if active => "Active cases (people)",
+        Target::Infected => "Total cases, and the infected in each model (people)",
+        _ => "Total cases (people)",
+    };
+    // Once I falls it has no counterpart in new cases, and a beta that was only given may peak early.
+    let basics = if analysis.settings.target == Target::Infected { &basics[..basics.len().min(1)] } else { basics };
     let repaired = if analysis.data.repairs.is_empty() { "observed" } else { "observed, after repairs" };
-    let new = with(repaired, &analysis.new_cases, models(lead, basics, |run| daily(analysis, run)));
+    let new = with(repaired, &analysis.new_cases, models(lead, basics, |run| run.new_cases(analysis)));
     vec![
-        Panel::counts(if active { "Active cases (people)" } else { "Total cases (people)" }, totals),
+        Panel::counts(title, totals),
         Panel::counts(if active { "New cases in the model (people a day)" } else { "New cases (people a day)" }, new),
     ]
 }
@@ -89,7 +85,10 @@ fn transmission(analysis: &Analysis) -> Vec<Panel> {
             fit.windows.iter().flat_map(|window| analysis.span(window).map(move |_| value(window).unwrap_or(f64::NAN)));
         std::iter::once(f64::NAN).chain(days).collect()
     };
-    let panel = |title: String, decimals: usize, parts: fn(&Window) -> [Option<f64>; 3]| {
+    let panel = |title: String,
+                 decimals: usize,
+                 parts: fn(&Window) -> [Option<f64>; 3],
+                 basic: fn(&Fit) -> Vec<Option<f64>>| {
         let sound = |part: usize| move |window: &Window| parts(window)[part].filter(|_| !window.few_cases);
         let mut traces: Vec<Trace> = Vec::new();
         for (fit, colour) in analysis.fits.iter().filter(|fit| fit.kind == FitKind::Windowed).zip([BLUE, GREEN, PURPLE])
@@ -129,7 +128,7 @@ fn transmission(analysis: &Analysis) -> Vec<Panel> {
                 format!("{} ({})", kind_name(fit.kind), method_name(fit.method)),
                 VERMILION,
                 Style::Dashed,
-                steps(fit, &|window| parts(window)[0]),
+                basic(fit),
             )
             .may_overshoot()
         }));
@@ -141,12 +140,18 @@ fn transmission(analysis: &Analysis) -> Vec<Panel> {
     };
     let beta = analysis.settings.model.beta_name().replace("beta", "\u{3b2}");
     vec![
-        panel(format!("Transmission rate {beta} (per day)"), 4, |window| {
-            [Some(window.beta), window.beta_low, window.beta_high]
-        }),
-        panel("Reproduction number R (above 1, the epidemic grows)".into(), 2, |window| {
-            [window.r_eff, window.r_low, window.r_high]
-        })
+        panel(
+            format!("Transmission rate {beta} (per day)"),
+            4,
+            |window| [Some(window.beta), window.beta_low, window.beta_high],
+            |fit| vec![Some(fit.windows[0].beta); fit.predicted.len()],
+        ),
+        panel(
+            "Reproduction number R (above 1, the epidemic grows)".into(),
+            2,
+            |window| [window.r_eff, window.r_low, window.r_high],
+            |fit| fit.r_eff.clone(),
+        )
         .marking(1.0),
     ]
 }
@@ -158,7 +163,8 @@ fn errors(analysis: &Analysis, lead: &Replayed<'_>, basics: &[&Replayed<'_>]) ->
     let absolute =
         models(lead, basics, |run| against(&run.fit.predicted, |predicted, observed| Some(predicted - observed?)));
     let relative = models(lead, basics, |run| against(&run.fit.predicted, percent_error));
-    let new = daily(analysis, lead)
+    let new = lead
+        .new_cases(analysis)
         .into_iter()
         .zip(&analysis.new_cases)
         .map(|(predicted, observed)| Some(predicted? - (*observed)?));

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::data::{Counts, Provenance, Repair, RepairKind};
+use crate::day::Day;
 use crate::fit::{Analysis, Fit, Loss, Method, Target, Window};
 use crate::model::Integrator;
 use crate::text::{grouped, plural, trimmed, whole};
@@ -151,8 +152,15 @@ pub(crate) fn gain(analysis: &Analysis) -> Option<String> {
     })
 }
 
+fn in_words(day: Day) -> String {
+    match day {
+        Day::Date(date) => date.format("%-d %B %Y").to_string(),
+        Day::Number(number) => format!("day {number}"),
+    }
+}
+
 fn during(first: &Window, last: &Window) -> String {
-    format!("from {}{} to {}", if first.start.is_date() { "" } else { "day " }, first.start, last.end)
+    format!("from {} to {}", in_words(first.start), in_words(last.end))
 }
 
 fn level(window: &Window) -> String {
@@ -206,12 +214,7 @@ pub(super) fn findings(analysis: &Analysis) -> Vec<String> {
                 .map(|pair| (pair[1].beta / pair[0].beta, &pair[1]))
                 .collect();
             let step = |verb: &str, (ratio, window): &(f64, &Window)| {
-                format!(
-                    "{verb} most on {}{}, by {}%",
-                    if window.start.is_date() { "" } else { "day " },
-                    window.start,
-                    whole(100.0 * (ratio - 1.0).abs())
-                )
+                format!("{verb} most on {}, by {}%", in_words(window.start), whole(100.0 * (ratio - 1.0).abs()))
             };
             let rise = steps
                 .iter()
@@ -229,7 +232,7 @@ pub(super) fn findings(analysis: &Analysis) -> Vec<String> {
             );
             sentences.extend(
                 growth(windows)
-                    .map(|growth| format!("{growth} At last sight, {}, {}.", during(last, last), level(last))),
+                    .map(|growth| format!("{growth} Most recently, {}, {}.", during(last, last), level(last))),
             );
         }
         (Some(only), ..) => sentences.push(format!("Transmission stood at {} {}.", level(only), during(only, only))),

@@ -34,7 +34,7 @@ pub(crate) fn windows(analysis: &Analysis) -> Table {
         "end",
         each(&|w| Cell::Day(w.end)),
     );
-    let mut hidden_r: Option<&Fit> = None;
+    let mut second_argmin: Option<&Fit> = None;
     for fit in analysis.fits.iter().filter(|fit| fit.kind == FitKind::Windowed) {
         let (method, places) = (method_name(fit.method), places(fit));
         let key = if fit.method == lead.method { "beta".into() } else { format!("beta_{method}") };
@@ -52,11 +52,11 @@ pub(crate) fn windows(analysis: &Analysis) -> Table {
                 )
                 .unless_empty();
         }
-        hidden_r = hidden_r.or((fit.method == Method::Argmin && fit.method != lead.method).then_some(fit));
+        second_argmin = second_argmin.or((fit.method == Method::Argmin && fit.method != lead.method).then_some(fit));
     }
     table = table.with("r_eff", "R", each(&|w| Cell::number(w.r_eff, 2))).unless_empty();
     table = table.with("r", "95%\ninterval", each(&|w| Cell::Range(w.r_low, w.r_high, 2))).unless_empty();
-    if let Some(fit) = hidden_r {
+    if let Some(fit) = second_argmin {
         table = table.with_data("r_eff_argmin", fit.windows.iter().map(|window| Cell::number(window.r_eff, 2)));
         table =
             table.with_data("r_argmin", fit.windows.iter().map(|window| Cell::Range(window.r_low, window.r_high, 2)));
@@ -68,6 +68,12 @@ pub(crate) fn windows(analysis: &Analysis) -> Table {
         .with("note", "note", each(&mark))
         .unless_empty()
         .with_data("method", each(&|_| Cell::text(method_name(lead.method))));
+    if second_argmin.is_some() {
+        table.notes.push(format!(
+            "The interval is argmin's. R, predicted and the errors are those of the {} method.",
+            method_name(lead.method)
+        ));
+    }
     if lead.windows.iter().any(|window| window.few_cases) {
         table
             .notes
@@ -112,13 +118,13 @@ pub(super) fn series(analysis: &Analysis, runs: &[Replayed<'_>]) -> Table {
     let mut table = (Table::default().with_data("date", analysis.dates.iter().copied().map(Cell::Day)))
         .with_data("observed", analysis.observed.iter().copied().map(Cell::count))
         .with_data("observed_new", analysis.new_cases.iter().copied().map(Cell::count));
-    for Replayed { fit, run } in runs {
+    for replayed @ Replayed { fit, run } in runs {
         let key = |name: &str| format!("{}_{}_{name}", kind_name(fit.kind), method_name(fit.method));
         let from_day_one = |values: &[f64]| {
             std::iter::once(Cell::count(None)).chain(values.iter().copied().map(Cell::count)).collect::<Vec<Cell>>()
         };
         table = (table.with_data(&key("predicted"), fit.predicted.iter().copied().map(Cell::count)))
-            .with_data(&key("new"), from_day_one(&run.cases[1..]))
+            .with_data(&key("new"), replayed.new_cases(analysis).into_iter().map(Cell::count))
             .with_data(&key("beta"), from_day_one(&analysis.daily_betas(fit)))
             .with_data(&key("r_eff"), fit.r_eff.iter().copied().map(Cell::count));
         for (index, name) in fit.initial.keys().enumerate() {

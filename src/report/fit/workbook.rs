@@ -191,7 +191,7 @@ fn write(analysis: &Analysis) -> Written<Vec<u8>> {
         Format::new().set_bold().set_text_wrap().set_align(FormatAlign::Right).set_border_bottom(FormatBorder::Thin);
     let styles = Styles {
         header,
-        people: number("#,##0.0##"),
+        people: number("#,##0.0"),
         whole: number("#,##0"),
         percent: number("0.00"),
         rate: number("0.0000##"),
