@@ -20,6 +20,7 @@ pub enum Error {
     Render(String),
     /// A file could not be read.
     #[error("cannot read {}: {cause}. Check the path and its permissions", path.display())]
+    #[non_exhaustive]
     Read {
         /// The file.
         path: PathBuf,
@@ -28,6 +29,7 @@ pub enum Error {
     },
     /// A file or folder could not be written.
     #[error("cannot write {}: {cause}. Check the permissions and free space, or choose another folder (--out for reports, SIRFIT_CACHE for downloads)", path.display())]
+    #[non_exhaustive]
     Write {
         /// The file or folder.
         path: PathBuf,

@@ -19,7 +19,8 @@
 //!
 //! Option structs may gain fields, so start from their `default()` and assign what you need. The
 //! library never prints: doubts are in each result's `warnings`, and messages name the command line's
-//! flags, which match the options' fields.
+//! flags, which the options' docs name too. A function fails with [`Error::Usage`] for an option that no
+//! data could suit, and with [`Error::Input`] for data that does not suit the options.
 #![deny(missing_docs)]
 #![forbid(unsafe_code)]
 
@@ -34,6 +35,7 @@ mod forecast;
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub mod fuzzing;
+mod keyword;
 mod model;
 mod report;
 mod scenario;

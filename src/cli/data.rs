@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::Status;
 use super::batch::{Batch, Job};
-use super::flags::DataFlags;
+use super::flags::{DataFlags, choice};
 use super::output::{self, Format};
 use crate::data::{self, Provenance, Region, RepairKind, Source, whole_numbers};
 use crate::day::Day;
@@ -26,7 +26,7 @@ pub(super) enum Command {
     /// Fetch a source again
     Download {
         /// jhu, owid or who
-        #[arg(ignore_case = true)]
+        #[arg(ignore_case = true, value_parser = choice::<Source>())]
         source: Source,
         /// Never download
         #[arg(long, hide = true)]

@@ -3,17 +3,24 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::output;
 use crate::data::{self, Counts, DateOrder, LoadOptions, Selected, Source};
 use crate::day::Day;
 use crate::error::Result;
 use crate::fit::{FitOptions, Loss, Method, Target, Windows};
+use crate::keyword::Keyword;
 use crate::model::{Integrator, Model};
 use crate::report::{PlotFormat, ReportOptions};
 use crate::text::{parse_rate, quoted};
 
 type Parsed<T> = std::result::Result<T, String>;
+
+/// Offers an enum's words. The library's types know nothing of clap, which keeps it out of the API.
+pub(super) fn choice<T: Keyword>() -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(T::WORDS).try_map(|word| word.parse::<T>())
+}
 
 fn pair(text: &str) -> Parsed<(String, String)> {
     let (name, value) =
@@ -54,7 +61,7 @@ pub(super) struct DataFlags {
     #[arg(long, value_name = "FILE", conflicts_with = "source")]
     pub input: Option<PathBuf>,
     /// Default: built-in if it holds the country and dates, else jhu
-    #[arg(long, ignore_case = true)]
+    #[arg(long, ignore_case = true, value_parser = choice::<Source>())]
     pub source: Option<Source>,
     /// Default: the file's population column, else the country table
     #[arg(long, value_name = "N", value_parser = population, allow_negative_numbers = true)]
@@ -69,7 +76,7 @@ pub(super) struct DataFlags {
     #[arg(long, hide_short_help = true)]
     pub offline: bool,
     /// What the column holds. Default: detected
-    #[arg(long, value_name = "KIND", help_heading = "Ambiguous files")]
+    #[arg(long, value_name = "KIND", help_heading = "Ambiguous files", value_parser = choice::<Counts>())]
     counts: Option<Counts>,
     /// The column of counts, by name or number
     #[arg(long, value_name = "NAME", help_heading = "Ambiguous files")]
@@ -84,7 +91,7 @@ pub(super) struct DataFlags {
     #[arg(long, value_name = "NAME", help_heading = "Ambiguous files", hide_short_help = true)]
     sheet: Option<String>,
     /// How to read 01/02/2024
-    #[arg(long, value_name = "ORDER", help_heading = "Ambiguous files", hide_short_help = true)]
+    #[arg(long, value_name = "ORDER", help_heading = "Ambiguous files", hide_short_help = true, value_parser = choice::<DateOrder>())]
     pub date_order: Option<DateOrder>,
     /// Keep only these rows; repeatable
     #[arg(long = "where", id = "where", value_name = "COLUMN=VALUE", value_parser = pair, help_heading = "Ambiguous files")]
@@ -138,7 +145,7 @@ pub(super) struct ModelFlags {
     #[arg(long, value_name = "DAYS", default_value = "0", value_parser = parse_rate, allow_negative_numbers = true)]
     delay: f64,
     /// How a day is integrated
-    #[arg(long, default_value = "rk4", hide_short_help = true)]
+    #[arg(long, default_value = "rk4", hide_short_help = true, value_parser = choice::<Integrator>())]
     integrator: Integrator,
 }
 
@@ -171,11 +178,14 @@ pub(super) struct EstimateFlags {
     #[arg(long, value_name = "S=..,I=..", value_parser = assignment, value_delimiter = ',', hide_short_help = true)]
     initial: Vec<(String, f64)>,
     /// What the data is compared with. Default: cases, or infected for active counts
-    #[arg(long, hide_short_help = true)]
+    #[arg(long, hide_short_help = true, value_parser = choice::<Target>())]
     target: Option<Target>,
     /// What argmin minimises
-    #[arg(long, default_value = "negbin")]
+    #[arg(long, default_value = "negbin", value_parser = choice::<Loss>())]
     loss: Loss,
+    /// Fit reports that look like backlogs as real cases
+    #[arg(long, hide_short_help = true)]
+    keep_backlogs: bool,
     /// Shortest detected window
     #[arg(long, value_name = "DAYS", default_value = "7", hide_short_help = true)]
     min_window: usize,
@@ -195,6 +205,7 @@ impl EstimateFlags {
             initial,
             target: self.target,
             loss: self.loss,
+            keep_backlogs: self.keep_backlogs,
             min_window: self.min_window,
             penalty: self.penalty,
             ..options
@@ -215,7 +226,7 @@ pub(super) struct WindowFlags {
     #[arg(long, value_name = "DATE,...", value_delimiter = ',')]
     breaks: Vec<Day>,
     /// The first leads the table
-    #[arg(long, value_name = "LIST", value_delimiter = ',', default_values = ["argmin", "decimal"])]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', default_values = ["argmin", "decimal"], value_parser = choice::<Method>())]
     method: Vec<Method>,
     /// Evaluate these values: one for a basic fit, or one per window
     #[arg(long, value_name = "B,...", value_delimiter = ',', value_parser = parse_rate, allow_negative_numbers = true)]
@@ -252,7 +263,7 @@ pub(super) struct ReportFlags {
     #[arg(long)]
     pub no_report: bool,
     /// The file type of the plots
-    #[arg(long, value_name = "TYPE", default_value = "png", hide_short_help = true)]
+    #[arg(long, value_name = "TYPE", default_value = "png", hide_short_help = true, value_parser = choice::<PlotFormat>())]
     plot_format: PlotFormat,
     /// Draw counts on a logarithmic axis
     #[arg(long, hide_short_help = true)]

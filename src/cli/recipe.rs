@@ -1,7 +1,7 @@
 //! Recipes: TOML files whose keys are the long flags of `fit`.
 //!
 //! A recipe is turned into flags and parsed with the rest of the command line, and a report's recipe is
-//! written from the parsed flags. So a new flag needs nothing here.
+//! written from the parsed flags.
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -23,6 +23,8 @@ const BUILT_IN: Catalog = catalog!("recipes": "spreadsheet", "poland-2020", "pol
 const NOT_STORED: [&str; 7] = ["recipe", "format", "out", "no-report", "offline", "seed", "help"];
 /// Flags of which only one can hold, so that any on the command line overrides all in the recipe.
 const ONE_SETTING: [&[&str]; 3] = [&["window", "segments", "breaks"], &["input", "source"], &["out", "no-report"]];
+/// Stored flags that take no value.
+const SWITCHES: [&str; 2] = ["log-scale", "keep-backlogs"];
 /// Flags that name files, whose checksums a recipe keeps under `sha256`.
 const FILES: [&str; 3] = ["input", "model", "events"];
 
@@ -234,7 +236,7 @@ impl Recipe {
                 _ if is_file(flag, value) => Value::from(
                     std::fs::canonicalize(value).map_or_else(|_| value.clone(), |path| path.display().to_string()),
                 ),
-                _ if flag == "log-scale" => Value::from(true),
+                _ if SWITCHES.contains(&flag.as_str()) => Value::from(true),
                 (Ok(number), _) if number.to_string() == *value => Value::from(number),
                 (_, Ok(number)) if Value::from(number).to_string() == *value => Value::from(number),
                 _ => Value::from(value.as_str()),
@@ -255,7 +257,7 @@ impl Recipe {
                 .map(|value| shlex::try_quote(&shown(value)).map(String::from).unwrap_or_default())
                 .collect();
             command.push(match flag.as_str() {
-                "log-scale" => format!("--{flag}"),
+                flag if SWITCHES.contains(&flag) => format!("--{flag}"),
                 "where" | "country" => {
                     values.iter().map(|value| format!("--{flag} {value}")).collect::<Vec<String>>().join(" ")
                 }

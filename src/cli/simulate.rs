@@ -33,8 +33,8 @@ pub(super) struct Args {
     #[arg(long, value_name = "NAME", requires = "scenario")]
     run: Vec<String>,
     /// Run this schedule of levels, under the name custom
-    #[arg(long, value_name = "DAY:LEVEL,...", requires = "scenario")]
-    schedule: Option<String>,
+    #[arg(long, value_name = "DAY:LEVEL,...", value_parser = scenario::parse_step, value_delimiter = ',', requires = "scenario")]
+    schedule: Vec<(Day, String)>,
     /// The seed of random draws
     #[arg(long, value_name = "N", default_value = "0")]
     seed: u64,

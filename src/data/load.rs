@@ -16,7 +16,7 @@ use crate::text;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct LoadOptions {
-    /// A code or a name. A file with only one region needs none.
+    /// `--country` or `--region`: a code or a name. A file with only one region needs none.
     pub region: Option<String>,
     /// By default the built-in figures if they hold the region, else JHU's.
     pub source: Option<Source>,
@@ -36,7 +36,7 @@ pub struct LoadOptions {
     pub sheet: Option<String>,
     /// How to read dates such as 01/02/2024.
     pub date_order: Option<DateOrder>,
-    /// Keep only rows with these (column, value) pairs.
+    /// `--where`: keep only rows with these (column, value) pairs.
     pub filters: Vec<(String, String)>,
     /// Forbids downloads, as `SIRFIT_OFFLINE=1` does.
     pub offline: bool,

@@ -2,26 +2,29 @@
 
 use serde::{Deserialize, Serialize, Serializer};
 
-use super::{MAX_DAYS, Repair, Repaired};
+use super::{MAX_DAYS, Repair, RepairKind, Repaired};
 use crate::day::Day;
 use crate::error::{Result, refuse};
+use crate::keyword::keywords;
 use crate::text;
 
 /// The largest count: beyond it a float no longer holds every whole number of a running total.
 pub(super) const MAX_COUNT: f64 = 1e15;
 
 /// What the numbers of a series count.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Counts {
-    /// A running total of cases
+    /// A running total of cases.
     Cumulative,
-    /// Cases since the row before
+    /// Cases since the row before.
     New,
-    /// People who are ill on that day
+    /// People who are ill on that day.
     Active,
 }
+
+keywords!(Counts, "kind of counts": Cumulative = "cumulative", New = "new", Active = "active");
 
 /// A country or any other place.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -89,7 +92,7 @@ pub struct CaseSeries {
 }
 
 impl CaseSeries {
-    /// A series from (day, count) rows in any order.
+    /// A series from (day, count) rows in any order. Leave out the days that have no count.
     pub fn new(name: &str, counts: Counts, rows: impl IntoIterator<Item = (Day, f64)>) -> Result<Self> {
         let mut rows: Vec<(Day, f64)> = rows.into_iter().collect();
         rows.sort_by_key(|(day, _)| *day);
@@ -107,7 +110,9 @@ impl CaseSeries {
         }
         let is_count = |count: f64| count.abs() <= MAX_COUNT && (count >= 0.0 || counts == Counts::New);
         if let Some((day, count)) = rows.iter().find(|(_, count)| !is_count(*count)) {
-            refuse!("the count on {day} is {count}, which cannot be a number of people. Correct it, or leave it blank");
+            refuse!(
+                "the count on {day} is {count}, which cannot be a number of people. Correct it, or leave the row out"
+            );
         }
         if counts == Counts::New {
             let mut gaps: Vec<i64> =
@@ -151,7 +156,7 @@ impl CaseSeries {
     }
 
     /// The source, and the repairs to the whole series.
-    pub fn data(&self) -> &Provenance {
+    pub fn provenance(&self) -> &Provenance {
         &self.data
     }
 
@@ -199,6 +204,14 @@ impl CaseSeries {
         let mut series = self.clone();
         series.observed.truncate(rows + 1);
         Ok(std::borrow::Cow::Owned(series.repair()))
+    }
+
+    /// Takes back the repairs of backlogs.
+    pub(crate) fn keep_backlogs(&mut self) {
+        self.data.repairs.retain(|repair| repair.kind != RepairKind::Backlog);
+        for period in self.repaired.periods.iter_mut().filter(|period| period.repair == Some(RepairKind::Backlog)) {
+            (period.count, period.repair) = (period.reported, None);
+        }
     }
 
     /// Drops the days after the end of a period, and keeps the repairs before it.

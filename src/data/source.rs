@@ -1,20 +1,22 @@
 //! The public sources.
 
-use std::fmt;
+use crate::keyword::keywords;
 
 /// A source of national COVID-19 series.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Source {
-    /// Poland and Germany from March to December 2020, without a download
+    /// Poland and Germany from March to December 2020, without a download.
     BuiltIn,
-    /// Johns Hopkins University, 2020-01-22 to 2023-03-09 (2 MB)
+    /// Johns Hopkins University, 2020-01-22 to 2023-03-09 (2 MB).
     Jhu,
-    /// Our World in Data (up to 180 MB)
+    /// Our World in Data (up to 180 MB).
     Owid,
-    /// The World Health Organization (23 MB)
+    /// The World Health Organization (23 MB).
     Who,
 }
+
+keywords!(Source, "source": BuiltIn = "built-in", Jhu = "jhu", Owid = "owid", Who = "who");
 
 pub(super) const BUILT_IN_FILE: &[u8] = include_bytes!("../../data/cases-2020.csv");
 pub(super) const BUILT_IN_EXTENT: &str = "Poland and Germany from 2020-03-01 to 2020-12-31";
@@ -47,16 +49,5 @@ impl Source {
                 "World Health Organization, COVID-19 dashboard, https://data.who.int/dashboards/covid19, CC BY 4.0"
             }
         }
-    }
-}
-
-impl fmt::Display for Source {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(match self {
-            Self::BuiltIn => "built-in",
-            Self::Jhu => "jhu",
-            Self::Owid => "owid",
-            Self::Who => "who",
-        })
     }
 }

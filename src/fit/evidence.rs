@@ -82,7 +82,7 @@ fn span(series: &CaseSeries, from: Option<Day>, target: Target) -> Result<(usize
     }
     if series.observed[first..=last].iter().flatten().all(|count| *count <= 0.0) {
         refuse!(
-            "there are no cases from {} to {}: every count is zero. Check the region, the column and the dates",
+            "there are no cases from {} to {}: no count is above zero. Check the region, the column and the dates",
             series.start.at(first),
             series.start.at(last)
         );

@@ -82,8 +82,7 @@ impl Mechanism {
             &analysis.adjustments,
         );
         mechanism.model.rates.extend(fit.parameters.clone());
-        let mut state: Vec<f64> = fit.initial.values().chain(&fit.unreported).copied().collect();
-        state.resize(mechanism.engine::<1>().size(), 0.0);
+        let state: Vec<f64> = fit.initial.values().chain(&fit.unreported).copied().collect();
         (mechanism, state)
     }
 

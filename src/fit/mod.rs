@@ -1,6 +1,7 @@
 //! From a series, a model and windows to an [`Analysis`].
 
 mod assemble;
+mod cautions;
 mod cuts;
 mod decimal;
 mod estimate;
@@ -22,8 +23,7 @@ pub use result::{Analysis, Fit, FitKind, Goodness, Settings, Window};
 use crate::data::{CaseSeries, Counts, Provenance};
 use crate::document::FORMAT;
 use crate::error::{Result, misuse, refuse};
-use crate::model::Generation;
-use crate::text::{self, plural};
+use crate::text::plural;
 use assemble::Candidate;
 use estimate::{Estimate, Task};
 use evidence::Evidence;
@@ -50,10 +50,16 @@ const MIN_BETA: f64 = 1e-6;
 /// ```
 pub fn fit(series: &CaseSeries, options: &FitOptions) -> Result<Analysis> {
     options.validate()?;
-    let series = series.until(options.to)?;
-    let Some(population) = series.region.population.filter(|people| *people > 0) else {
+    let mut series = series.until(options.to)?;
+    if options.keep_backlogs {
+        series.to_mut().keep_backlogs();
+    }
+    let Some(population) = series.region.population else {
         refuse!("the population is unknown. Give it with --population N");
     };
+    if population == 0 {
+        misuse!("the population must be 1 or more");
+    }
     let settings = Settings {
         model: options.model.clone(),
         windows: options.windows.clone(),
@@ -95,7 +101,7 @@ pub fn fit(series: &CaseSeries, options: &FitOptions) -> Result<Analysis> {
         fits,
         warnings: series.warnings.clone(),
     };
-    let cautions = cautions(&analysis, &series);
+    let cautions = cautions::cautions(&analysis, &series);
     analysis.warnings.extend(cautions.into_iter().chain(doubts));
     Ok(analysis)
 }
@@ -181,64 +187,4 @@ fn estimated(task: &Task<'_>, estimate: &Estimate, kind: FitKind, detected: usiz
     (fit.converged, fit.iterations) = (estimate.solution.converged, estimate.solution.iterations);
     let undetermined = intervals::add(&mut fit, task, estimate, &run);
     (fit, undetermined)
-}
-
-/// What a reader should know about the leading fit.
-fn cautions(analysis: &Analysis, series: &CaseSeries) -> Vec<String> {
-    let (settings, lead, last) = (&analysis.settings, analysis.windowed(), analysis.dates[analysis.dates.len() - 1]);
-    let mut cautions: Vec<String> = Vec::new();
-    if settings.target == Target::Infected && analysis.data.counts != Counts::Active {
-        cautions.push("--target infected compares people who are infectious now with a total that never falls, so R cannot drop below 1; --target cases has no such bias".into());
-    }
-    if let Some(gamma) = settings.model.rate("gamma").filter(|gamma| *gamma >= 2.0) {
-        cautions.push(format!(
-            "gamma is a rate per day, so {gamma} means that an infection lasts hours; for {gamma} days, write 1/{gamma}"
-        ));
-    }
-    if last < series.end() {
-        cautions.push(format!(
-            "the source has no new cases after {last}, so the fit ends there and not on {}",
-            series.end()
-        ));
-    }
-    let own_delay = Generation::new(&settings.model).days_to_case;
-    if settings.delay > 0.0 && settings.delay < own_delay {
-        cautions.push(format!(
-            "the model already takes {} days from infection to a case, so a shorter --delay has no effect",
-            text::trimmed(own_delay, 1)
-        ));
-    }
-    if (settings.delay > 0.0 || own_delay > 0.0)
-        && settings.target == Target::Cases
-        && analysis.get(FitKind::Windowed, Method::Decimal).is_some()
-    {
-        cautions.push("cases follow infections with a delay here, which the decimal search cannot look ahead to, so its betas may swing; rely on argmin".into());
-    }
-    if matches!(settings.windows, Windows::Fixed(_))
-        && 2 * lead.windows.iter().filter(|window| window.observed.is_none()).count() > lead.windows.len()
-    {
-        cautions.push("most windows end between two rows, so they show no observed value; for weekly rows, use --window 14 or another multiple of 7".into());
-    }
-    let marked = |mark: fn(&Window) -> bool| {
-        Some(lead.windows.iter().filter(|window| mark(window)).count())
-            .filter(|count| *count > 0)
-            .map(|count| plural(count, "window"))
-    };
-    cautions.extend(
-        marked(|window| window.few_cases)
-            .map(|windows| format!("too few cases or reports to say anything about beta in {windows}")),
-    );
-    cautions.extend(marked(|window| window.at_bound).map(|windows| {
-        format!("beta sits at a bound of its range in {windows}, so the model cannot follow the data there")
-    }));
-    for fit in analysis.fits.iter().filter(|fit| !fit.converged && fit.kind == FitKind::Windowed) {
-        cautions.push(match fit.method {
-            Method::Decimal => {
-                "in some windows no beta reaches the observed value; the decimal search gives the closest".into()
-            }
-            _ => "the argmin fit did not converge, so its betas are only the best that were found; try longer windows"
-                .into(),
-        });
-    }
-    cautions
 }

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::day::Day;
 use crate::error::{Result, misuse};
+use crate::keyword::keywords;
 use crate::model::{Integrator, Model};
 
 /// How time is cut into windows of constant beta.
@@ -13,7 +14,7 @@ use crate::model::{Integrator, Model};
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Windows {
-    /// This many days each. A remainder under half a window joins the last one.
+    /// This many days each. A remainder under half a window joins the last one. Weekly rows suit a multiple of 7.
     Fixed(usize),
     /// Cut at detected change points.
     Auto,
@@ -47,44 +48,53 @@ impl fmt::Display for Windows {
 }
 
 /// How betas are found.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Method {
-    /// All betas and the initial state together, by minimising the loss
+    /// All betas and the initial state together, by minimising the loss.
     Argmin,
-    /// The spreadsheet's search, digit by digit and window after window
+    /// The spreadsheet's search, digit by digit and window after window.
     Decimal,
-    /// The values of --beta
+    /// The values of --beta.
     Given,
 }
 
+keywords!(Method, "method": Argmin = "argmin", Decimal = "decimal", Given = "given");
+
 /// What the data is compared with.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Target {
-    /// The model's new cases
+    /// The model's new cases.
     Cases,
-    /// The people that the model holds as infected
+    /// The people that the model holds as infected.
     Infected,
 }
 
+keywords!(Target, "target": Cases = "cases", Infected = "infected");
+
 /// What the argmin method minimises.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Loss {
-    /// Negative-binomial deviance, with the overdispersion estimated
+    /// Negative-binomial deviance, with the overdispersion estimated.
     #[default]
     Negbin,
-    /// Poisson deviance
+    /// Poisson deviance.
     Poisson,
-    /// The sum of squared errors
+    /// The sum of squared errors.
     Squares,
 }
 
-/// The settings of a fit. The fields are the command line's flags, with the same defaults.
+keywords!(Loss, "loss": Negbin = "negbin", Poisson = "poisson", Squares = "squares");
+
+/// The settings of a fit. The fields are the command line's flags of like names.
+///
+/// The default is SIR with gamma 1/14 under RK4, in 10-day windows, by the argmin method with the
+/// negative-binomial loss and by the decimal search to four places.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct FitOptions {
@@ -92,11 +102,11 @@ pub struct FitOptions {
     pub from: Option<Day>,
     /// The last day.
     pub to: Option<Day>,
-    /// The windows of the windowed fit.
+    /// The windows of the windowed fit: `--window`, `--segments` or `--breaks`.
     pub windows: Windows,
-    /// The shortest detected window, in days.
+    /// The shortest detected window, in days; 7 by default.
     pub min_window: usize,
-    /// The price of a change point; higher finds fewer.
+    /// The price of a change point; 1 by default, and higher finds fewer.
     pub penalty: f64,
     /// The first one leads the tables and plots.
     pub methods: Vec<Method>,
@@ -104,7 +114,7 @@ pub struct FitOptions {
     pub beta: Vec<f64>,
     /// Places of the decimal search.
     pub decimals: u32,
-    /// The model, with its constant rates.
+    /// The model, with its constant rates: `--model`, `--gamma` and `--set`.
     pub model: Model,
     /// Constant rates to estimate as well.
     pub free: Vec<String>,
@@ -120,6 +130,8 @@ pub struct FitOptions {
     pub reported_share: f64,
     /// Mean days from infection to report.
     pub delay: f64,
+    /// Fit reports that look like backlogs as real cases.
+    pub keep_backlogs: bool,
 }
 
 impl Default for FitOptions {
@@ -141,6 +153,7 @@ impl Default for FitOptions {
             integrator: Integrator::default(),
             reported_share: 1.0,
             delay: 0.0,
+            keep_backlogs: false,
         }
     }
 }

@@ -5,11 +5,12 @@ use std::path::Path;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use super::{Loss, Method, Target, Windows};
+use super::{Loss, Mechanism, Method, Target, Windows};
 use crate::data::{Provenance, Region, whole_numbers};
 use crate::day::Day;
 use crate::document::check_format;
 use crate::error::{Error, Result, refuse};
+use crate::keyword::keywords;
 use crate::model::{Integrator, MAX_RATE, Model};
 
 /// Every fit of one region: the content of `fit.json`. Daily arrays start on day 0.
@@ -37,7 +38,7 @@ pub struct Analysis {
     pub adjustments: Vec<(usize, f64)>,
     /// People who enter the model infected from outside, as (day index, people).
     pub imports: Vec<(usize, f64)>,
-    /// A basic and a windowed fit for each method.
+    /// For each method in turn, its windowed and its basic fit.
     pub fits: Vec<Fit>,
     /// What a reader should know before trusting the numbers.
     pub warnings: Vec<String>,
@@ -64,15 +65,17 @@ pub struct Settings {
 }
 
 /// Whether beta is constant or changes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum FitKind {
-    /// One beta for all days
+    /// One beta for all days.
     Basic,
-    /// One beta for each window
+    /// One beta for each window.
     Windowed,
 }
+
+keywords!(FitKind, "kind of fit": Basic = "basic", Windowed = "windowed");
 
 /// One trajectory through the data.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -229,11 +232,13 @@ impl Analysis {
                     && window.tried.iter().all(|beta| is_rate(*beta))
             });
             let rates = fit.parameters.iter().all(|(name, rate)| settings.model.rate(name).is_some() && is_rate(*rate));
+            let stages = || Mechanism::of(self, fit).0.engine::<1>().size() == fit.initial.len() + fit.unreported.len();
             chained
                 && last == self.dates[days - 1]
                 && rates
                 && [fit.predicted.len(), fit.r_eff.len()] == [days; 2]
                 && fit.initial.keys().eq(settings.model.compartments())
+                && stages()
         };
         let whole = days >= 2
             && self.dates.iter().enumerate().all(|(index, day)| *day == self.dates[0].at(index))

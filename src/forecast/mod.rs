@@ -32,7 +32,7 @@ const HISTORY_WEEKS: usize = 16;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ForecastOptions {
-    /// How many weeks ahead, from 1 to 26.
+    /// How many weeks ahead, from 1 to 26; 4 by default.
     pub weeks: usize,
     /// Day 0 of the fit behind the forecast.
     pub from: Option<Day>,
@@ -111,10 +111,17 @@ pub struct ForecastWeek {
     pub observed: Option<f64>,
 }
 
+impl Forecast {
+    /// The content of `forecast.json`, on one line.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string(self).expect("a forecast has only string keys")
+    }
+}
+
 impl ForecastWeek {
     /// The quantile at one of the 23 levels, such as 0.5 for the median.
     pub fn quantile(&self, level: f64) -> Option<u64> {
-        self.quantiles.get(&level.to_string()).copied()
+        self.quantiles.get(&LEVELS.iter().find(|known| (*known - level).abs() < 1e-9)?.to_string()).copied()
     }
 }
 

@@ -9,18 +9,21 @@ use std::array::from_fn;
 use serde::{Deserialize, Serialize};
 
 use super::{Law, Model};
+use crate::keyword::keywords;
 
 /// How a day is integrated.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Integrator {
-    /// Runge-Kutta of order four, with more steps a day at fast rates
+    /// Runge-Kutta of order four, with more steps a day at fast rates.
     #[default]
     Rk4,
-    /// One Euler step a day, as in a spreadsheet
+    /// One Euler step a day, as in a spreadsheet.
     Euler,
 }
+
+keywords!(Integrator, "integrator": Rk4 = "rk4", Euler = "euler");
 
 /// One value for each copy of the epidemic.
 pub(crate) type Lanes<const L: usize> = [f64; L];

@@ -70,8 +70,8 @@ pub(crate) enum Law {
 
 impl Model {
     /// Opens a built-in model (`si`, `sis`, `sir`, `sirs`, `sird`, `seir`, `sidarthe`) or a TOML file.
-    pub fn open(name_or_path: &str) -> Result<Self> {
-        file::read(&Document::open("model", name_or_path, BUILT_IN)?)
+    pub fn open(name_or_path: impl AsRef<std::path::Path>) -> Result<Self> {
+        file::read(&Document::open("model", &name_or_path.as_ref().to_string_lossy(), BUILT_IN)?)
     }
 
     /// Reads a model from the text of a model file.
@@ -92,6 +92,11 @@ impl Model {
     /// The value of a rate, per day.
     pub fn rate(&self, name: &str) -> Option<f64> {
         self.rates.get(name).copied()
+    }
+
+    /// Every rate's name and value, per day.
+    pub fn rates(&self) -> impl Iterator<Item = (&str, f64)> {
+        self.rates.iter().map(|(name, value)| (name.as_str(), *value))
     }
 
     /// Changes a rate, per day.

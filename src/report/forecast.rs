@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use super::chart::{BLUE, Chart, GREY, Panel, Style, Trace, VERMILION};
-use super::fit::{kind_name, prose};
+use super::fit::prose;
 use super::{Cell, ReportOptions, Table, plot_files, text_files};
 use crate::day::Day;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::forecast::{Backtest, Forecast, ForecastWeek};
 use crate::store;
 
@@ -111,7 +111,7 @@ fn fan(forecast: &Forecast) -> Chart {
 
 /// Writes `forecast.csv`, `hubverse.csv`, `forecast.json` and the fan chart `forecast` into a folder.
 pub fn write_forecast_report(forecast: &Forecast, folder: impl AsRef<Path>, options: &ReportOptions) -> Result<()> {
-    let json = serde_json::to_string(forecast).map_err(Error::render)? + "\n";
+    let json = forecast.to_json() + "\n";
     let texts = text_files([
         ("forecast.csv", table(forecast).1.csv()),
         ("hubverse.csv", hubverse(forecast).csv()),
@@ -125,7 +125,7 @@ pub fn write_forecast_report(forecast: &Forecast, folder: impl AsRef<Path>, opti
 
 pub(crate) fn scores(backtest: &Backtest) -> (String, Table) {
     let each = |cell: fn(&crate::Score) -> Cell| backtest.scores.iter().map(cell);
-    let mut table = (Table::default().with("kind", "model", each(|score| Cell::text(kind_name(score.kind)))))
+    let mut table = (Table::default().with("kind", "model", each(|score| Cell::text(score.kind))))
         .with("horizon", "weeks\nahead", each(|score| Cell::count(score.horizon as f64)))
         .with("forecasts", "forecasts", each(|score| Cell::count(score.forecasts as f64)))
         .with("wis", "WIS", each(|score| Cell::number(score.wis, 1)))

@@ -8,6 +8,7 @@ use toml::Spanned;
 use super::Call;
 use super::control::Control;
 use super::run::{Roles, Run, Simulation, Stage};
+use crate::day::Day;
 use crate::document::{Amount, Share};
 use crate::error::{Error, Result, misuse};
 use crate::model::{self, Engine, Generation, Integrator, Model};
@@ -176,8 +177,13 @@ impl File {
             };
             let mut schedule = run.base.as_ref().map_or(Ok(vec![(0, 0)]), earlier)?;
             if let Some(text) = &run.schedule {
-                schedule =
-                    setting.extend(schedule, text.get_ref(), call).map_err(|why| document.error(text.span(), why))?;
+                schedule = text
+                    .get_ref()
+                    .split(',')
+                    .map(super::parse_step)
+                    .collect::<std::result::Result<Vec<_>, _>>()
+                    .and_then(|steps| setting.extend(schedule, &steps, call))
+                    .map_err(|why| document.error(text.span(), why))?;
             }
             let control = run.control.as_ref().map(|control| {
                 setting.control_window(control.get_ref(), call.days).map_err(|why| document.error(control.span(), why))
@@ -187,10 +193,12 @@ impl File {
             plans.push((&run.name, schedule, control.filter(|_| is_chosen).transpose()?));
         }
         let mut plans: Vec<_> = call.chosen.iter().map(|&run| plans[run].clone()).collect();
-        if let Some(text) = &call.options.schedule {
+        if !call.options.schedule.is_empty() {
             plans.push((
                 "custom",
-                setting.extend(vec![(0, 0)], text, call).map_err(|why| Error::Usage(format!("--schedule: {why}")))?,
+                setting
+                    .extend(vec![(0, 0)], &call.options.schedule, call)
+                    .map_err(|why| Error::Usage(format!("--schedule: {why}")))?,
                 None,
             ));
         }
@@ -225,22 +233,21 @@ fn find(levels: &[Level], what: &str, name: &str) -> std::result::Result<usize, 
 }
 
 impl Setting {
-    /// Follows `schedule` until the first day in `text`, and `text` from then on.
-    fn extend(&self, mut schedule: Schedule, text: &str, call: &Call<'_>) -> std::result::Result<Schedule, String> {
+    /// Follows `schedule` until the first of the `steps`, and those from then on.
+    fn extend(
+        &self,
+        mut schedule: Schedule,
+        steps: &[(Day, String)],
+        call: &Call<'_>,
+    ) -> std::result::Result<Schedule, String> {
         let mut last: Option<usize> = None;
-        for step in text.split(',') {
-            let (day, level) = step
-                .split_once(':')
-                .ok_or_else(|| format!("{} is not DAY:LEVEL. Write a schedule as 4:1,12:2", quoted(step)))?;
-            let day = call.offset(day.parse().map_err(|why: Error| why.to_string())?)?;
+        for (written, level) in steps {
+            let day = call.offset(*written)?;
             if last.replace(day).is_some_and(|last| last >= day) {
-                return Err(format!(
-                    "{} does not come after the step before it. Put the days in rising order",
-                    quoted(step.trim())
-                ));
+                return Err(format!("{written} does not come after the step before it. Put the days in rising order"));
             }
             schedule.retain(|(earlier, _)| *earlier < day);
-            schedule.push((day, find(&self.levels, "level", level.trim())?));
+            schedule.push((day, find(&self.levels, "level", level)?));
         }
         Ok(schedule)
     }

@@ -86,17 +86,17 @@ pub struct SimulateOptions {
     pub set: Vec<(String, f64)>,
     /// The runs to make; all of them if empty.
     pub runs: Vec<String>,
-    /// A schedule such as `4:1,12:2`, which is run under the name `custom`.
-    pub schedule: Option<String>,
-    /// The seed of random draws.
+    /// Days with the level that holds from each, in rising order. They are run under the name `custom`.
+    pub schedule: Vec<(Day, String)>,
+    /// The seed of random draws; 0 by default.
     pub seed: u64,
-    /// How often each run of a town is repeated.
+    /// How often each run of a town is made; once by default.
     pub replicates: usize,
 }
 
 impl Default for SimulateOptions {
     fn default() -> Self {
-        Self { days: None, set: Vec::new(), runs: Vec::new(), schedule: None, seed: 0, replicates: 1 }
+        Self { days: None, set: Vec::new(), runs: Vec::new(), schedule: Vec::new(), seed: 0, replicates: 1 }
     }
 }
 
@@ -121,6 +121,14 @@ impl Call<'_> {
     }
 }
 
+/// One step of a schedule, such as `12:2`.
+pub(crate) fn parse_step(text: &str) -> std::result::Result<(Day, String), String> {
+    let (day, level) = text
+        .split_once(':')
+        .ok_or_else(|| format!("{} is not DAY:LEVEL. Write a schedule as 4:1,12:2", text::quoted(text)))?;
+    Ok((day.parse().map_err(|why: Error| why.to_string())?, level.trim().into()))
+}
+
 fn check_days(days: usize) -> std::result::Result<usize, String> {
     if (1..=MAX_DAYS).contains(&days) {
         Ok(days)
@@ -131,8 +139,8 @@ fn check_days(days: usize) -> std::result::Result<usize, String> {
 
 impl Scenario {
     /// Opens a built-in scenario (`italy-sidarthe`, `seir-control`, `czech-pes`, `town`) or a TOML file.
-    pub fn open(name_or_path: &str) -> Result<Self> {
-        Self::read(Document::open("scenario", name_or_path, BUILT_IN)?)
+    pub fn open(name_or_path: impl AsRef<std::path::Path>) -> Result<Self> {
+        Self::read(Document::open("scenario", &name_or_path.as_ref().to_string_lossy(), BUILT_IN)?)
     }
 
     /// Reads the text of a scenario file.
@@ -192,10 +200,10 @@ pub fn simulate(scenario: &Scenario, options: &SimulateOptions) -> Result<Simula
     let asked: Vec<usize> = options
         .runs
         .iter()
-        .filter(|name| !(options.schedule.is_some() && *name == "custom"))
+        .filter(|name| options.schedule.is_empty() || *name != "custom")
         .map(find)
         .collect::<Result<_>>()?;
-    let everything = options.runs.is_empty() && options.schedule.is_none();
+    let everything = options.runs.is_empty() && options.schedule.is_empty();
     let call = Call {
         document: &scenario.document,
         options,
@@ -204,8 +212,11 @@ pub fn simulate(scenario: &Scenario, options: &SimulateOptions) -> Result<Simula
             .map_err(|why| Error::Usage(format!("--{why}")))?,
         chosen: (0..names.len()).filter(|run| everything || asked.contains(run)).collect(),
     };
-    if options.schedule.is_some() && !matches!(scenario.body, Body::Compartments(_)) {
+    if !options.schedule.is_empty() && !matches!(scenario.body, Body::Compartments(_)) {
         misuse!("--schedule needs a scenario of compartments with named levels. Leave it out");
+    }
+    if let Some((name, value)) = options.set.iter().find(|(_, value)| !(value.is_finite() && *value >= 0.0)) {
+        misuse!("--set: {name} is {value}, and must be a number of 0 or more");
     }
     if options.replicates != 1 && !matches!(scenario.body, Body::Town(_)) {
         misuse!("--replicates is for a town; this scenario draws nothing at random. Leave it out");

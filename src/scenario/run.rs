@@ -1,12 +1,16 @@
 //! The result of every kind of scenario.
 
+use std::collections::HashSet;
+
 use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::town::Outbreak;
 use crate::day::Day;
 use crate::document::FORMAT;
+use crate::error::{Result, refuse};
 use crate::model::{Model, sum_of};
+use crate::text::slug;
 
 /// The runs of one scenario. Daily arrays start on day 0 unless they say otherwise.
 #[derive(Clone, Debug, Serialize)]
@@ -32,6 +36,9 @@ pub struct Simulation {
     /// The compartments that hold the infected, the dead, and the immune.
     #[serde(skip)]
     pub(crate) roles: Roles,
+    /// How many compartments the roles index.
+    #[serde(skip)]
+    compartments: usize,
 }
 
 /// Indices into a run's compartments.
@@ -141,6 +148,7 @@ impl Simulation {
     pub(super) fn new(start: Day, population: f64, roles: Roles, runs: Vec<Run>) -> Self {
         Self {
             format: FORMAT,
+            compartments: runs.first().map_or(0, |run| run.compartments.len()),
             scenario: String::new(),
             description: String::new(),
             start,
@@ -150,6 +158,26 @@ impl Simulation {
             warnings: Vec::new(),
             roles,
         }
+    }
+
+    /// The run of this name.
+    pub fn run(&self, name: &str) -> Option<&Run> {
+        self.runs.iter().find(|run| run.name == name)
+    }
+
+    /// Refuses runs that a caller has edited apart, so that their views can index freely.
+    pub(crate) fn check(&self) -> Result<()> {
+        let whole = |run: &Run| {
+            run.compartments.len() == self.compartments
+                && run.compartments.values().all(|people| people.len() == run.new_cases.len() + 1)
+        };
+        let files: HashSet<String> = self.runs.iter().map(|run| slug(&run.name)).collect();
+        if files.len() < self.runs.len() || !self.runs.iter().all(whole) {
+            refuse!(
+                "the runs have been edited so that their compartments, days or names clash. Report them as they were simulated"
+            );
+        }
+        Ok(())
     }
 
     /// The content of `simulation.json`, on one line.

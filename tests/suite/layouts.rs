@@ -154,8 +154,8 @@ fn cases_are_told_from_other_measures() {
     }
     // Headers in no known language: the total and its differences reveal each other.
     assert_reads(table("siku,wapya,jumla", "%F,{n},{t}"), None);
-    assert_eq!(load(table("date,cases", "%F,{n}"), |_| ()).unwrap().data().counts, Counts::New);
-    assert_eq!(load(table("date,active cases", "%F,{n}"), |_| ()).unwrap().data().counts, Counts::Active);
+    assert_eq!(load(table("date,cases", "%F,{n}"), |_| ()).unwrap().provenance().counts, Counts::New);
+    assert_eq!(load(table("date,active cases", "%F,{n}"), |_| ()).unwrap().provenance().counts, Counts::Active);
 }
 
 #[test]
@@ -199,6 +199,7 @@ fn parts_and_their_totals() {
     assert_reads(table("date,women,men,total", "%F,{n},0,{n}"), None);
     assert_reads(table("date,confirmed,probable,total cases", "%F,{n},0,{n}"), None);
     assert_reads(table("date,age group,new cases", "%F,young,{n}\n%F,old,0"), Some("total"));
+    assert_reads(table("date,ward,new cases", "%F,A,{n}\n%F,B,0\n%F,Citywide,{n}"), Some("total"));
     assert_reads(table("date,new cases,total cases", "%F,{n},{t}").replace(",10175", ",1320"), None);
     let sum = load(table("name,code,date,cases", "Peru,PE,%F,1\nChile,CL,%F,1\nThe Andes,NA,%F,{t}"), |options| {
         options.region = Some("The Andes".into())
@@ -238,7 +239,7 @@ fn a_file_without_dates_gets_day_numbers() {
     ] {
         let series = load(text, |_| ()).unwrap();
         assert_eq!(
-            (series.start(), series.data().last_day, series.observed().last()),
+            (series.start(), series.provenance().last_day, series.observed().last()),
             (Day::Number(first), Day::Number(last), Some(&Some(7.0))),
             "{text}"
         );
@@ -259,7 +260,7 @@ fn flags_settle_doubts() {
     assert_eq!(
         load(ambiguous, |options| options.date_order = Some(sirfit::DateOrder::Mdy))
             .unwrap()
-            .data()
+            .provenance()
             .last_day
             .to_string(),
         "2021-03-02"

@@ -56,6 +56,17 @@ fn beta_stays_put_under_each_irregularity() {
 }
 
 #[test]
+fn a_large_backlog_is_flagged_and_can_be_kept() {
+    let (series, mut options) = (series(&changed(|daily| daily[50] += 90_000.0)), options(Windows::Fixed(14)));
+    assert!(sirfit::fit(&series, &options).unwrap().warnings[0].contains("--keep-backlogs"));
+    options.keep_backlogs = true;
+    let kept = sirfit::fit(&series, &options).unwrap();
+    assert!(
+        kept.data.repairs.is_empty() && kept.new_cases[51] > Some(90_000.0) && kept.windowed().windows[3].beta > 0.2
+    );
+}
+
+#[test]
 fn rows_a_week_apart_are_fitted_as_weeks_from_any_day() {
     let weeks =
         (1..).map(|week| day(7 * week)).zip(steady().chunks(7).map(|week| week.iter().sum()).collect::<Vec<f64>>());

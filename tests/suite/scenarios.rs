@@ -81,6 +81,23 @@ fn a_fit_reads_each_kind_of_run_with_no_flags() {
 }
 
 #[test]
+fn edited_results_and_numbers_that_are_none_are_refused() {
+    let (scenario, mut options, sandbox) =
+        (Scenario::open("czech-pes").unwrap(), SimulateOptions::default(), Sandbox::new());
+    let mut simulation = sirfit::simulate(&scenario, &options).unwrap();
+    simulation.runs[0].compartments.shift_remove("S");
+    assert!(sirfit::write_simulation_report(&simulation, sandbox.path("a"), &Default::default()).is_err());
+    let mut analysis = fit(&[100.0; 20], Windows::Fixed(10));
+    analysis.settings.delay = 3.0;
+    assert!(sirfit::write_report(&analysis, sandbox.path("b"), &Default::default()).is_err());
+    options.set = vec![("cap".into(), f64::NAN)];
+    assert!(matches!(
+        sirfit::simulate(&Scenario::open("seir-control").unwrap(), &options),
+        Err(sirfit::Error::Usage(_))
+    ));
+}
+
+#[test]
 fn a_wrong_scenario_is_refused_by_name() {
     let sandbox = Sandbox::new();
     for (name, old, new, cause) in [

@@ -41,15 +41,14 @@ fn a_stored_recipe_model_and_scenario_open() {
     );
     assert_eq!((analysis.settings, analysis.observed), (stored.settings, stored.observed));
     // 0.6 / (0.2 + 0.05) from I, and a fifth of the cases spend 4 days in H at 0.1.
-    assert_near(Model::open(&fixture("model.toml")).unwrap().r0().unwrap(), 2.4 + 0.2 * 4.0 * 0.1, 1e-12);
-    let simulation =
-        sirfit::simulate(&Scenario::open(&fixture("scenario.toml")).unwrap(), &Default::default()).unwrap();
+    assert_near(Model::open(fixture("model.toml")).unwrap().r0().unwrap(), 2.4 + 0.2 * 4.0 * 0.1, 1e-12);
+    let simulation = sirfit::simulate(&Scenario::open(fixture("scenario.toml")).unwrap(), &Default::default()).unwrap();
     let levels = &simulation.runs[1].summary.levels;
     assert_eq!(levels.iter().map(|level| level.day).collect::<Vec<usize>>(), [0, 14, 60]);
     assert_near(levels[1].r0.unwrap(), 2.48 / 2.0, 1e-12);
     for (name, runs) in [("alert-levels.toml", 2), ("town.toml", 4)] {
         assert_eq!(
-            sirfit::simulate(&Scenario::open(&fixture(name)).unwrap(), &Default::default()).unwrap().runs.len(),
+            sirfit::simulate(&Scenario::open(fixture(name)).unwrap(), &Default::default()).unwrap().runs.len(),
             runs
         );
     }

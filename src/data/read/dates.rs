@@ -6,16 +6,19 @@ use chrono::{Months, NaiveDate, TimeDelta, Weekday};
 use regex::Regex;
 
 use super::words::{self, Meaning, Word};
+use crate::keyword::keywords;
 
 /// Which comes first in a date such as 01/02/2024.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum DateOrder {
-    /// Day, month, year
+    /// Day, month, year.
     Dmy,
-    /// Month, day, year
+    /// Month, day, year.
     Mdy,
 }
+
+keywords!(DateOrder, "date order": Dmy = "dmy", Mdy = "mdy");
 
 /// What a cell may mean. The whole column decides among the readings.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -175,7 +175,18 @@ impl Dataset {
         let Some(level) = regions.iter().find(|group| exact(group) || loose(group)).map(|group| group.path.len())
         else {
             if folded == "total" {
-                let whole = self.group(&[], self.all().into_iter().flat_map(|group| group.strands).collect());
+                // A sum under an unfamiliar name, such as "All ages", shows in holding half of all cases.
+                let mut parts = self.all();
+                let cases: Vec<f64> = parts
+                    .iter()
+                    .map(|part| Ok(self.series(part)?.observed.last().copied().flatten().unwrap_or(0.0)))
+                    .collect::<Result<_>>()?;
+                if let Some(sum) =
+                    cases.iter().position(|own| 2.0 * own == cases.iter().sum::<f64>()).filter(|_| parts.len() > 2)
+                {
+                    return Ok(parts.swap_remove(sum));
+                }
+                let whole = self.group(&[], parts.into_iter().flat_map(|group| group.strands).collect());
                 return Ok(Group { region: Region { name: "total".into(), ..whole.region }, ..whole });
             }
             let names: Vec<&str> = regions.iter().map(|group| group.region.name.as_str()).collect();

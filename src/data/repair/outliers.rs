@@ -56,6 +56,11 @@ pub(super) fn settle_falls(periods: &[Period]) -> Vec<Period> {
     out
 }
 
+/// Whether the nearest report is well above the next one out, if there is one.
+fn leans<'a>(mut outwards: impl Iterator<Item = &'a Period>) -> bool {
+    outwards.next().is_some_and(|near| outwards.next().is_none_or(|far| near.rate() > 2.0 * far.rate()))
+}
+
 /// Sets aside reports that tower over those around them.
 pub(super) fn mark_backlogs(periods: &mut [Period]) {
     for index in 0..periods.len() {
@@ -72,7 +77,8 @@ pub(super) fn mark_backlogs(periods: &mut [Period]) {
             [.., earlier, last] if after.is_empty() => {
                 4.0 * highest * (last.rate() / earlier.rate().max(1.0)).clamp(1.0, 3.0)
             }
-            // A wave can peak within one weekly report.
+            // A wave can peak within one weekly report, and then the reports on both sides lean towards it.
+            _ if period.days() >= 5 && leans(before.iter().rev()) && leans(after.iter()) => continue,
             _ if period.days() >= 5 => 4.0 * highest,
             // The second highest allows for one more backlog nearby, the median for a weekly rhythm.
             _ => (3.0 * second).max(5.0 * rates[rates.len() / 2]),

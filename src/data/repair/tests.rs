@@ -76,6 +76,8 @@ fn falls_are_joined_or_set_aside() {
 #[test]
 fn a_backlog_is_set_aside_and_fast_growth_is_not() {
     assert_eq!(repaired(periods(&around(&[5000.0]))), [(11, 1, 100.0, Backlog)]);
+    let weeks = [7946.0, 776_136.0, 150_853.0, 5172.0, 320.0, 9.0].map(|cases| [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, cases]);
+    assert!(periods(weeks.as_flattened()).iter().all(Period::known));
     assert_eq!(repaired(periods(&[1.0, 3.0, 9.0, 27.0, 81.0, 243.0, 729.0, 2187.0])), []);
 }
 

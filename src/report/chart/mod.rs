@@ -10,21 +10,24 @@ pub(super) use draw::Frame;
 
 use crate::day::Day;
 use crate::error::Result;
+use crate::keyword::keywords;
 
 /// The file type of plots.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum PlotFormat {
-    /// 1600 pixels wide
+    /// 1600 pixels wide.
     #[default]
     Png,
-    /// Scalable
+    /// Scalable.
     Svg,
 }
 
+keywords!(PlotFormat, "plot format": Png = "png", Svg = "svg");
+
 impl PlotFormat {
     pub(super) fn file_name(self, stem: &str) -> String {
-        format!("{stem}.{}", if self == Self::Png { "png" } else { "svg" })
+        format!("{stem}.{self}")
     }
 
     pub(super) fn render(self, picture: &impl Picture) -> Result<Vec<u8>> {

@@ -13,7 +13,7 @@ use super::page::{self, Figure};
 use super::{ReportOptions, plot_files, text_files};
 use crate::data::Counts;
 use crate::error::Result;
-use crate::fit::{Analysis, Fit, FitKind, Method, Target, Trajectory};
+use crate::fit::{Analysis, Fit, Target, Trajectory};
 use crate::store;
 use tables::Search;
 
@@ -68,18 +68,6 @@ impl Replayed<'_> {
         };
         (0..analysis.dates.len()).map(|day| (day > 0).then(|| on(day))).collect()
     }
-}
-
-pub(crate) fn method_name(method: Method) -> &'static str {
-    match method {
-        Method::Argmin => "argmin",
-        Method::Decimal => "decimal",
-        Method::Given => "given",
-    }
-}
-
-pub(crate) fn kind_name(kind: FitKind) -> &'static str {
-    if kind == FitKind::Basic { "basic" } else { "windowed" }
 }
 
 fn html(

@@ -1,6 +1,6 @@
 //! The four plots of an analysis.
 
-use super::{Replayed, kind_name, method_name, prose};
+use super::{Replayed, prose};
 use crate::data::Counts;
 use crate::fit::{Analysis, Fit, FitKind, Method, Target, Window, percent_error};
 use crate::model::Model;
@@ -34,9 +34,9 @@ pub(super) fn charts(analysis: &Analysis, runs: &[Replayed<'_>]) -> [(&'static s
 fn label(fit: &Fit) -> String {
     match &fit.windows[..] {
         [only] if fit.kind == FitKind::Basic => {
-            format!("basic, \u{3b2} = {} ({})", grouped(only.beta, 4), method_name(fit.method))
+            format!("basic, \u{3b2} = {} ({})", grouped(only.beta, 4), fit.method)
         }
-        windows => format!("{} ({})", plural(windows.len(), "window"), method_name(fit.method)),
+        windows => format!("{} ({})", plural(windows.len(), "window"), fit.method),
     }
 }
 
@@ -93,7 +93,7 @@ fn transmission(analysis: &Analysis) -> Vec<Panel> {
         let mut traces: Vec<Trace> = Vec::new();
         for (fit, colour) in analysis.fits.iter().filter(|fit| fit.kind == FitKind::Windowed).zip([BLUE, GREEN, PURPLE])
         {
-            let (name, leads) = (method_name(fit.method), fit.method == lead.method);
+            let (name, leads) = (fit.method.to_string(), fit.method == lead.method);
             // Among many windows, a second line would only hide the first.
             if leads || fit.windows.len() <= 60 {
                 let trace = Trace::new(
@@ -124,13 +124,7 @@ fn transmission(analysis: &Analysis) -> Vec<Panel> {
             .may_overshoot(),
         );
         traces.extend(analysis.basic().map(|fit| {
-            Trace::new(
-                format!("{} ({})", kind_name(fit.kind), method_name(fit.method)),
-                VERMILION,
-                Style::Dashed,
-                basic(fit),
-            )
-            .may_overshoot()
+            Trace::new(format!("{} ({})", fit.kind, fit.method), VERMILION, Style::Dashed, basic(fit)).may_overshoot()
         }));
         // The axis reaches every sound estimate, unless one stands far above all the others.
         let mut values: Vec<f64> = lead.windows.iter().filter_map(sound(0)).collect();

@@ -2,24 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use crate::data::{Counts, Provenance, Repair, RepairKind};
+use crate::data::{Provenance, Repair, RepairKind};
 use crate::day::Day;
 use crate::fit::{Analysis, Fit, Loss, Method, Target, Window};
 use crate::model::Integrator;
 use crate::text::{grouped, plural, trimmed, whole};
 
-pub(crate) fn counts_name(counts: Counts) -> &'static str {
-    match counts {
-        Counts::Cumulative => "cumulative",
-        Counts::New => "new",
-        Counts::Active => "active",
-    }
-}
-
 /// The source with its last day, and how it was read.
 pub(crate) fn source(data: &Provenance) -> String {
     let columns = data.columns.as_ref().map(|columns| format!(" in {columns}")).unwrap_or_default();
-    format!("{} (last day {}); {} counts{columns}", data.source, data.last_day, counts_name(data.counts))
+    format!("{} (last day {}); {} counts{columns}", data.source, data.last_day, data.counts)
 }
 
 /// The publisher in short, or the file's name.

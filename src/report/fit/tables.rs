@@ -1,7 +1,7 @@
 //! The tables of an analysis.
 
+use super::Replayed;
 use super::prose::repair_name;
-use super::{Replayed, kind_name, method_name};
 use crate::data::Repair;
 use crate::fit::{Analysis, FEW_CASES, Fit, FitKind, Mechanism, Method, Window, errors, percent_error};
 use crate::report::{Cell, Table};
@@ -36,7 +36,7 @@ pub(crate) fn windows(analysis: &Analysis) -> Table {
     );
     let mut second_argmin: Option<&Fit> = None;
     for fit in analysis.fits.iter().filter(|fit| fit.kind == FitKind::Windowed) {
-        let (method, places) = (method_name(fit.method), places(fit));
+        let (method, places) = (fit.method, places(fit));
         let key = if fit.method == lead.method { "beta".into() } else { format!("beta_{method}") };
         table = table.with(
             &key,
@@ -67,11 +67,11 @@ pub(crate) fn windows(analysis: &Analysis) -> Table {
         .with("max_abs_error", "max abs\nerror", each(&|w| Cell::count(w.max_abs_error)))
         .with("note", "note", each(&mark))
         .unless_empty()
-        .with_data("method", each(&|_| Cell::text(method_name(lead.method))));
+        .with_data("method", each(&|_| Cell::text(lead.method)));
     if second_argmin.is_some() {
         table.notes.push(format!(
             "The interval is argmin's. R, predicted and the errors are those of the {} method.",
-            method_name(lead.method)
+            lead.method
         ));
     }
     if lead.windows.iter().any(|window| window.few_cases) {
@@ -105,8 +105,8 @@ pub(crate) fn methods(analysis: &Analysis) -> Table {
             [betas().fold(f64::INFINITY, f64::min), betas().fold(0.0, f64::max)].map(|beta| grouped(beta, places(fit)));
         Cell::Text(if low == high { low } else { format!("{low} to {high}") })
     };
-    let table = (Table::default().with("kind", "fit", fits.iter().map(|fit| Cell::text(kind_name(fit.kind)))))
-        .with("method", "method", fits.iter().map(|fit| Cell::text(method_name(fit.method))))
+    let table = (Table::default().with("kind", "fit", fits.iter().map(|fit| Cell::text(fit.kind))))
+        .with("method", "method", fits.iter().map(|fit| Cell::text(fit.method)))
         .with("beta", analysis.settings.model.beta_name(), fits.iter().map(|fit| betas(fit)));
     with_scores(table, &fits)
         .with("note", "note", fits.iter().map(|fit| Cell::text(if fit.converged { "" } else { "not converged" })))
@@ -119,7 +119,7 @@ pub(super) fn series(analysis: &Analysis, runs: &[Replayed<'_>]) -> Table {
         .with_data("observed", analysis.observed.iter().copied().map(Cell::count))
         .with_data("observed_new", analysis.new_cases.iter().copied().map(Cell::count));
     for replayed @ Replayed { fit, run } in runs {
-        let key = |name: &str| format!("{}_{}_{name}", kind_name(fit.kind), method_name(fit.method));
+        let key = |name: &str| format!("{}_{}_{name}", fit.kind, fit.method);
         let from_day_one = |values: &[f64]| {
             std::iter::once(Cell::count(None)).chain(values.iter().copied().map(Cell::count)).collect::<Vec<Cell>>()
         };
@@ -144,7 +144,7 @@ fn search_table(kind: FitKind, window: &Window, trials: &[(f64, f64, Option<f64>
     let each = |cell: &dyn Fn(f64, f64, Option<f64>) -> Cell| -> Vec<Cell> {
         trials.iter().map(|&(beta, predicted, largest)| cell(beta, predicted, largest)).collect()
     };
-    (Table::default().with_data("kind", each(&|_, _, _| Cell::text(kind_name(kind)))))
+    (Table::default().with_data("kind", each(&|_, _, _| Cell::text(kind))))
         .with_data("start", each(&|_, _, _| Cell::Day(window.start)))
         .with_data("end", each(&|_, _, _| Cell::Day(window.end)))
         .with("beta", "beta", each(&|beta, _, _| Cell::number(beta, places)))

@@ -8,8 +8,8 @@ use rust_xlsxwriter::{
 };
 
 use super::formula::Expr;
+use super::prose;
 use super::sheet::{self, DATE, ERROR, Inputs, OBSERVED, PREDICTED};
-use super::{method_name, prose};
 use crate::day::Day;
 use crate::error::{Error, Result};
 use crate::fit::{Analysis, Fit, errors};
@@ -79,7 +79,7 @@ impl Front<'_> {
     /// Writes a fit's inputs and its table of windows, and returns the sheets behind them.
     fn section(&mut self, name: &str, fit: &Fit, population: &Expr, share: &Expr) -> Written<Vec<Worksheet>> {
         let (analysis, styles, model) = (self.analysis, self.styles, &self.analysis.settings.model);
-        self.heading(&format!("{name} model ({})", method_name(fit.method)))?;
+        self.heading(&format!("{name} model ({})", fit.method))?;
         let rate = |(name, default): (&String, &f64)| match fit.parameters.get(name) {
             Some(value) => self.input(&format!("{name} (per day)"), *value, &styles.rate),
             None => Ok(Expr::constant(*default)),

@@ -23,6 +23,7 @@ pub fn write_simulation_report(
     folder: impl AsRef<Path>,
     options: &ReportOptions,
 ) -> Result<()> {
+    simulation.check()?;
     let own_files = |run: &Run| -> Result<Files> {
         let name = |kind: &str| format!("{kind}-{}", slug(&run.name));
         let mut files =
