@@ -61,9 +61,9 @@ fn a_large_backlog_is_flagged_and_can_be_kept() {
     assert!(sirfit::fit(&series, &options).unwrap().warnings[0].contains("--keep-backlogs"));
     options.keep_backlogs = true;
     let kept = sirfit::fit(&series, &options).unwrap();
-    assert!(
-        kept.data.repairs.is_empty() && kept.new_cases[51] > Some(90_000.0) && kept.windowed().windows[3].beta > 0.2
-    );
+    // No R could produce so many at once, so they join the infected from outside.
+    assert_eq!(kept.data.repairs.iter().map(|repair| repair.kind).collect::<Vec<_>>(), [Import]);
+    assert_eq!(kept.imports, [(51, 90_000.0 + steady()[50])]);
 }
 
 #[test]

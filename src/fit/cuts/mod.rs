@@ -64,7 +64,9 @@ fn detect(task: &Task<'_>, options: &FitOptions, count: Option<usize>) -> Vec<us
     // Only if cases follow beta at once does a window's cost have a closed form. Otherwise all cuts
     // of a fine grid are candidates.
     let direct = mechanism.target == Target::Cases && lag == 0.0;
-    let grid = || even(days, shortest, shortest);
+    // Windows shorter than the time between reports would only slow the search.
+    let spacing = (days / observations).min(days / count.unwrap_or(2)).max(shortest);
+    let grid = || even(days, spacing, spacing);
     let proposal = |price: f64| propose::partition(task.evidence, &pilot, shortest, price);
     let cuts = match count {
         _ if !direct => grid(),
