@@ -100,9 +100,13 @@ impl<T: Send> Batch<T> {
         let views = || self.results().map(|(region, result)| (region, view(result)));
         match format {
             Format::Json => self.outcomes.iter().try_for_each(|outcome| output::print(&line(outcome)?)),
-            Format::Csv => output::print(&Table::stacked_csv(views().map(|(region, (_, table))| {
-                if self.several { table.labelled("region", &region.name) } else { table }
-            }))),
+            Format::Csv => {
+                // CSV has no room for the caption, which says how the data was read.
+                views().take(1).for_each(|(_, (caption, _))| output::note(&caption));
+                output::print(&Table::stacked_csv(views().map(|(region, (_, table))| {
+                    if self.several { table.labelled("region", &region.name) } else { table }
+                })))
+            }
             _ => output::print(
                 &views().map(|(_, (caption, table))| format.show(&caption, &table)).collect::<Vec<String>>().join("\n"),
             ),

@@ -111,7 +111,7 @@ fn show(args: &Args) -> Result<Status> {
         (caption(shown), table)
     };
     batch.print(args.format, table)?;
-    batch.results().take(1).filter(|_| args.format == Format::Csv).for_each(|(_, shown)| output::note(&caption(shown)));
+
     Ok(batch.finish(|shown| &shown.warnings))
 }
 

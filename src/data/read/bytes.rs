@@ -50,11 +50,9 @@ pub(super) fn unpack(bytes: Vec<u8>) -> Result<Vec<u8>> {
 
 /// A stray byte does not make a legacy file of one whose other accents are sound UTF-8.
 fn is_utf8(bytes: &[u8]) -> bool {
-    let tally = |(sound, stray): (usize, usize), chunk: std::str::Utf8Chunk<'_>| {
-        (sound + chunk.valid().bytes().filter(|byte| *byte >= 0xc0).count(), stray + chunk.invalid().len())
-    };
-    std::str::from_utf8(bytes).is_ok()
-        || Some(bytes.utf8_chunks().fold((0, 0), tally)).is_some_and(|(sound, stray)| sound > 4 * stray)
+    let sound = || bytes.utf8_chunks().flat_map(|chunk| chunk.valid().bytes()).filter(|byte| *byte >= 0xc0).count();
+    let stray = || bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum::<usize>();
+    std::str::from_utf8(bytes).is_ok() || sound() > 4 * stray()
 }
 
 fn encoding_of(bytes: &[u8]) -> &'static Encoding {

@@ -51,10 +51,8 @@ pub(super) fn keep_case_rows(
         !taken.contains(column) && !table.meanings[*column].has_any(&[Word::Country, Word::Province, Word::County])
     };
     let is_measure = |column: &usize| {
-        let is_label = |cell: &str| {
-            Some(Meaning::of(cell))
-                .is_some_and(|label| label.has(Word::Other) || label.names_cases() || label.has(Word::Active))
-        };
+        let is_label =
+            |cell: &str| Meaning::of(cell).has_any(&[Word::Other, Word::Cases, Word::MaybeCases, Word::Active]);
         let mut labels: Vec<&str> = table.sample(*column).collect();
         let filled = labels.len();
         labels.sort_unstable();
@@ -76,10 +74,12 @@ pub(super) fn keep_case_rows(
     let cases: Vec<&str> = labels
         .iter()
         .copied()
-        .filter(|label| Some(Meaning::of(label)).is_some_and(|label| label.names_a_count() && !label.has(Word::Other)))
+        .filter(|label| Meaning::of(label).names_a_count() && !Meaning::of(label).has(Word::Other))
         .collect();
-    let score =
-        |label: &str| Some(Meaning::of(label)).map_or(0, |meaning| merit(&meaning, declared(&meaning), options.counts));
+    let score = |label: &str| {
+        let meaning = Meaning::of(label);
+        merit(&meaning, declared(&meaning), options.counts)
+    };
     let [label] = leaders(&cases, score)[..] else {
         let name = &table.names[column];
         refuse!(
@@ -232,9 +232,7 @@ fn region_columns(table: &Table<'_>, usable: &[usize]) -> Option<Vec<(usize, Str
             })
         }
     };
-    let is_total = |column: usize| {
-        Some(&table.meanings[column]).is_some_and(|meaning| meaning.has(Word::TotalRow) && !meaning.names_cases())
-    };
+    let is_total = |column: usize| table.meanings[column].has(Word::TotalRow) && !table.meanings[column].names_cases();
     let named: Vec<(usize, String)> = usable.iter().filter_map(|&column| Some((column, name_of(column)?))).collect();
     let rest_are_totals =
         usable.iter().all(|&column| is_total(column) || named.iter().any(|(other, _)| *other == column));

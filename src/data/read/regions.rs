@@ -18,7 +18,8 @@ pub(crate) struct Group {
 }
 
 fn is_total(name: &str) -> bool {
-    Some(Meaning::of(name)).is_some_and(|meaning| meaning.has(Word::TotalRow) && meaning.unknown.is_empty())
+    let meaning = Meaning::of(name);
+    meaning.has(Word::TotalRow) && meaning.unknown.is_empty()
 }
 
 /// Whether the file repeats a region's name where it has no narrower one, as in `France,France`.

@@ -116,7 +116,7 @@ fn transmission(analysis: &Analysis) -> Vec<Panel> {
         }
         traces.push(
             Trace::new(
-                "too few cases",
+                "too few cases or reports",
                 GREY,
                 Style::Shade,
                 steps(lead, &|window| parts(window)[0].filter(|_| window.few_cases).map(|_| 0.0)),
