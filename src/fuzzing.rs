@@ -1,4 +1,4 @@
-//! What the fuzzer in `tests/fuzz` calls. Each function must return, whatever its input.
+//! What the fuzzer in `tests/.fuzz` calls. Each function must return, whatever its input.
 
 use crate::{FitOptions, Model, Scenario, SimulateOptions};
 
