@@ -94,9 +94,10 @@ impl Fetcher {
         if self.offline {
             return Err(give_up("sirfit is offline (--offline or SIRFIT_OFFLINE)".into()));
         }
+        let client = Client::builder().user_agent(concat!("sirfit/", env!("CARGO_PKG_VERSION"))).timeout(self.stall);
+        // A developer's proxy must not come between the unit tests and their loopback server.
         let client =
-            Client::builder().user_agent(concat!("sirfit/", env!("CARGO_PKG_VERSION"))).timeout(self.stall).build();
-        let client = client.map_err(|error| give_up(causes(&error)))?;
+            if cfg!(test) { client.no_proxy() } else { client }.build().map_err(|error| give_up(causes(&error)))?;
         store::sweep(cache);
         let mut attempt: u32 = 1;
         loop {

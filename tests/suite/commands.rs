@@ -125,6 +125,8 @@ fn a_country_that_is_not_built_in_is_downloaded_once() {
             .env("http_proxy", proxy)
             .env("NO_PROXY", "")
             .env("no_proxy", "")
+            .env_remove("ALL_PROXY")
+            .env_remove("all_proxy")
             .assert()
             .success();
     };

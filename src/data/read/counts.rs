@@ -37,16 +37,6 @@ impl Trend {
     }
 }
 
-/// Whether `steps` are the differences of `totals`, in most rows where either moves.
-pub(super) fn are_differences(totals: &[Option<f64>], steps: &[Option<f64>]) -> bool {
-    let pairs =
-        totals.windows(2).zip(steps.iter().skip(1)).filter_map(|(pair, step)| Some((pair[1]? - pair[0]?, (*step)?)));
-    let (agree, all) = pairs
-        .filter(|pair| *pair != (0.0, 0.0))
-        .fold((0, 0), |(agree, all), (a, b)| (agree + usize::from(a == b), all + 1));
-    all >= 2 && 10 * agree >= 7 * all
-}
-
 /// What a header says that its column holds.
 pub(super) fn declared(header: &Meaning) -> Option<Counts> {
     match (header.has(Word::Active), header.has(Word::New), header.has(Word::Cumulative)) {

@@ -1,7 +1,8 @@
 //! Choosing the cases among a table's columns, or among the measures in its rows.
 
-use super::counts::{are_differences, declared};
+use super::counts::declared;
 use super::numbers::{Decimal, any_number};
+use super::relations::Relations;
 use super::table::Table;
 use super::words::{Meaning, Word};
 use crate::data::{Counts, LoadOptions, countries};
@@ -121,38 +122,10 @@ pub(super) fn choose(
     has_regions: bool,
     options: &LoadOptions,
 ) -> Result<Measure> {
-    let values = |column: usize| -> Vec<Option<f64>> {
-        let (decimal, _) = Decimal::settle(table.sample(column));
-        one_series.iter().map(|&row| decimal.parse(table.grid.cell(row, column))).collect()
-    };
-    // Comparing every pair is only worth it among a few columns.
-    let few: Vec<(usize, Vec<Option<f64>>)> =
-        candidates.iter().take(24).map(|&column| (column, values(column))).collect();
-    let revealed = |column: usize| -> Option<Counts> {
-        let own = values(column);
-        let others = || few.iter().filter(|(other, _)| *other != column);
-        let total = others().any(|(_, other)| are_differences(&own, other)).then_some(Counts::Cumulative);
-        let new = || others().any(|(_, other)| are_differences(other, &own)).then_some(Counts::New);
-        total.or_else(new).filter(|_| !table.meanings[column].has(Word::Active))
-    };
-    // "Total" says nothing about time if the column adds up others in its row.
-    let adds_up = |column: usize| {
-        let own = values(column);
-        let others: Vec<&Vec<Option<f64>>> =
-            few.iter().filter(|(other, _)| *other != column).map(|(_, values)| values).collect();
-        let is_sum = |parts: &[&Vec<Option<f64>>]| {
-            (0..own.len()).all(|row| parts.iter().map(|part| part[row]).sum::<Option<f64>>() == own[row])
-        };
-        (2..=others.len()).any(|count| others.windows(count).any(is_sum))
-    };
-    let kind = |column: usize| {
-        let is_row_total = table.meanings[column].has(Word::TotalRow) && adds_up(column);
-        revealed(column)
-            .or(declared(&table.meanings[column]).filter(|kind| *kind != Counts::Cumulative || !is_row_total))
-    };
+    let relations = Relations::new(table, candidates, one_series);
     if let Some(name) = &options.cases_column {
         let column = table.column(name, "--cases-column")?;
-        return Ok(Measure::Column(column, kind(column)));
+        return Ok(Measure::Column(column, relations.kind(column)));
     }
     let is_empty = |column: &usize| table.meanings[*column].names_cases() && table.sample(*column).next().is_none();
     if let Some(column) = table
@@ -175,17 +148,20 @@ pub(super) fn choose(
         candidates.iter().copied().filter(|&column| is_whole(column) || plainly_cases(column)).collect();
     if let Some(regions) = region_columns(table, &usable).filter(|_| {
         !has_regions
-            && usable.iter().take(24).all(|&column| table.meanings[column].names_cases() || revealed(column).is_none())
+            && usable
+                .iter()
+                .take(24)
+                .all(|&column| table.meanings[column].names_cases() || relations.revealed(column).is_none())
     }) {
         let first = regions[0].0;
-        return Ok(Measure::Regions(regions, kind(first).filter(|_| table.meanings[first].names_cases())));
+        return Ok(Measure::Regions(regions, relations.kind(first).filter(|_| table.meanings[first].names_cases())));
     }
     let score = |column: usize| {
-        let (meaning, revealed) = (&table.meanings[column], revealed(column));
+        let (meaning, revealed) = (&table.meanings[column], relations.revealed(column));
         // A total that starts again each year is worse than its own new counts.
         let halves = |pair: &[Option<f64>]| matches!(pair, [Some(before), Some(after)] if *before > 20.0 && *after < before / 2.0);
-        let restarts = revealed == Some(Counts::Cumulative) && values(column).windows(2).any(halves);
-        let sparse = 2 * values(column).iter().flatten().count() < one_series.len();
+        let restarts = revealed == Some(Counts::Cumulative) && relations.values(column).windows(2).any(halves);
+        let sparse = 2 * relations.values(column).iter().flatten().count() < one_series.len();
         merit(meaning, revealed.or(declared(meaning)), options.counts) + 6 * i32::from(revealed.is_some())
             - 8 * i32::from(sparse || restarts)
             - 30 * i32::from(!is_whole(column))
@@ -196,7 +172,7 @@ pub(super) fn choose(
             text::listed(&table.names)
         ),
         [first, ref rest @ ..] if rest.iter().all(|&other| table.cells(other).eq(table.cells(first))) => {
-            Ok(Measure::Column(first, kind(first)))
+            Ok(Measure::Column(first, relations.kind(first)))
         }
         ref rivals => {
             refuse!("several columns could be the cases: {}. Choose one with --cases-column", table.names_of(rivals))

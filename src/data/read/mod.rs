@@ -15,6 +15,7 @@ mod measure;
 mod numbers;
 mod places;
 mod regions;
+mod relations;
 mod strands;
 mod table;
 mod words;
