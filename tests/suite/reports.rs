@@ -3,7 +3,7 @@
 use calamine::{DataType, Reader, Xlsx};
 use sirfit::Analysis;
 
-use crate::support::{Sandbox, assert_near, csv, noisy};
+use crate::support::{Sandbox, assert_near, csv, noisy, smooth};
 
 /// Fits that between them use every kind of formula.
 pub const WORKBOOKS: [&str; 4] = [
@@ -62,6 +62,15 @@ fn odd_names_stay_text_and_inside_the_folder() {
     assert!(sandbox.read("a/b/lodz-kiyiv-w10/report.html").contains("<h1>Łódź Київ"));
     let mut book: Xlsx<_> = calamine::open_workbook(sandbox.path("a/b/1-1-w10/fit.xlsx")).unwrap();
     assert!(book.worksheet_range("Fit").unwrap()[(0, 0)].to_string().starts_with("=1+1,"));
+}
+
+#[test]
+fn the_finding_tells_of_an_outbreak_that_burns_out() {
+    let sandbox = Sandbox::new();
+    sandbox.write("wave.csv", csv(&smooth(&[0.5; 60], 1000.0)));
+    sandbox.run("fit --input wave.csv --population 1e7 --gamma 1/7 --window auto --plot-format svg --out wave");
+    // R0 is 3.5, and the final-size equation leaves 3.4% susceptible.
+    assert!(sandbox.read("wave/report.html").contains("R fell from 3.50 to 0.1"));
 }
 
 #[test]

@@ -5,6 +5,7 @@ use crate::data::Counts;
 use crate::fit::{Analysis, Fit, FitKind, Method, Target, Window, percent_error};
 use crate::model::Model;
 use crate::report::chart::{BLUE, Chart, Colour, GREEN, GREY, PURPLE, Panel, Style, Trace, VERMILION};
+use crate::stats::quantile;
 use crate::text::{grouped, plural};
 
 pub(super) fn charts(analysis: &Analysis, runs: &[Replayed<'_>]) -> [(&'static str, Chart); 4] {
@@ -78,76 +79,65 @@ fn comparison(analysis: &Analysis, lead: &Replayed<'_>, basics: &[&Replayed<'_>]
     ]
 }
 
+/// A window's value with the ends of its interval, on one of its days.
+type Estimate = fn(&Fit, &Window, usize) -> [Option<f64>; 3];
+
 fn transmission(analysis: &Analysis) -> Vec<Panel> {
-    let lead = analysis.windowed();
-    let steps = |fit: &Fit, value: &dyn Fn(&Window) -> Option<f64>| -> Vec<f64> {
-        let days =
-            fit.windows.iter().flat_map(|window| analysis.span(window).map(move |_| value(window).unwrap_or(f64::NAN)));
-        std::iter::once(f64::NAN).chain(days).collect()
+    let beta: Estimate = |_, window, _| [Some(window.beta), window.beta_low, window.beta_high];
+    // R falls within a window as susceptibles run out, and its interval keeps its ratio to it.
+    let r: Estimate = |fit, window, day| {
+        let in_proportion = |end: Option<f64>| Some(end? * fit.r_eff[day]? / window.r_eff?);
+        [fit.r_eff[day], in_proportion(window.r_low), in_proportion(window.r_high)]
     };
-    let panel = |title: String,
-                 decimals: usize,
-                 parts: fn(&Window) -> [Option<f64>; 3],
-                 basic: fn(&Fit) -> Vec<Option<f64>>| {
-        let sound = |part: usize| move |window: &Window| parts(window)[part].filter(|_| !window.few_cases);
-        let mut traces: Vec<Trace> = Vec::new();
-        for (fit, colour) in analysis.fits.iter().filter(|fit| fit.kind == FitKind::Windowed).zip([BLUE, GREEN, PURPLE])
-        {
-            let (name, leads) = (fit.method.to_string(), fit.method == lead.method);
-            // Among many windows, a second line would only hide the first.
-            if leads || fit.windows.len() <= 60 {
-                let trace = Trace::new(
-                    name,
-                    colour,
-                    if leads { Style::Steps } else { Style::DottedSteps },
-                    steps(fit, &sound(0)),
-                );
-                traces.push(trace.may_overshoot());
-                traces.push(
-                    Trace::new(
-                        "95% interval",
-                        colour,
-                        Style::Band { high: steps(fit, &sound(2)), stepped: true },
-                        steps(fit, &sound(1)),
-                    )
-                    .may_overshoot(),
-                );
-            }
-        }
-        traces.push(
-            Trace::new(
-                "too few cases or reports",
-                GREY,
-                Style::Shade,
-                steps(lead, &|window| parts(window)[0].filter(|_| window.few_cases).map(|_| 0.0)),
-            )
-            .may_overshoot(),
-        );
-        traces.extend(analysis.basic().map(|fit| {
-            Trace::new(format!("{} ({})", fit.kind, fit.method), VERMILION, Style::Dashed, basic(fit)).may_overshoot()
-        }));
-        // The axis reaches every sound estimate, unless one stands far above all the others.
-        let mut values: Vec<f64> = lead.windows.iter().filter_map(sound(0)).collect();
-        values.sort_by(f64::total_cmp);
-        let reach = values.last().map(|highest| highest.min(4.0 * values[values.len() * 9 / 10]));
-        Panel { reach, ..Panel::rates(title, decimals, traces) }
-    };
-    let beta = analysis.settings.model.beta_name().replace("beta", "\u{3b2}");
+    let name = analysis.settings.model.beta_name().replace("beta", "\u{3b2}");
     vec![
-        panel(
-            format!("Transmission rate {beta} (per day)"),
-            4,
-            |window| [Some(window.beta), window.beta_low, window.beta_high],
-            |fit| vec![Some(fit.windows[0].beta); fit.predicted.len()],
-        ),
-        panel(
-            "Reproduction number R (above 1, the epidemic grows)".into(),
-            2,
-            |window| [window.r_eff, window.r_low, window.r_high],
-            |fit| fit.r_eff.clone(),
-        )
-        .marking(1.0),
+        estimates(analysis, format!("Transmission rate {name} (per day)"), 4, beta),
+        estimates(analysis, "Reproduction number R (above 1, the epidemic grows)".into(), 2, r).marking(1.0),
     ]
+}
+
+fn estimates(analysis: &Analysis, title: String, decimals: usize, estimate: Estimate) -> Panel {
+    let lead = analysis.windowed();
+    // One part of the estimate on each day, in the windows that have too `few` cases or in the others.
+    let daily = |fit: &Fit, part: usize, few: bool| -> Vec<f64> {
+        let days = fit.windows.iter().flat_map(|window| {
+            analysis.span(window).map(move |day| estimate(fit, window, day)[part].filter(|_| window.few_cases == few))
+        });
+        std::iter::once(None).chain(days).map(|value| value.unwrap_or(f64::NAN)).collect()
+    };
+    let mut traces: Vec<Trace> = Vec::new();
+    for (fit, colour) in analysis.fits.iter().filter(|fit| fit.kind == FitKind::Windowed).zip([BLUE, GREEN, PURPLE]) {
+        let leads = fit.method == lead.method;
+        // Among many windows, a second line would only hide the first.
+        if leads || fit.windows.len() <= 60 {
+            traces.push(Trace::new(
+                fit.method.to_string(),
+                colour,
+                if leads { Style::Steps } else { Style::DottedSteps },
+                daily(fit, 0, false),
+            ));
+            traces.push(Trace::new(
+                "95% interval",
+                colour,
+                Style::Band { high: daily(fit, 2, false), stepped: true },
+                daily(fit, 1, false),
+            ));
+        }
+    }
+    traces.push(Trace::new(
+        "too few cases or reports",
+        GREY,
+        Style::Shade,
+        daily(lead, 0, true).iter().map(|value| value * 0.0),
+    ));
+    let basic = analysis.basic().filter(|_| lead.windows.len() > 1);
+    traces.extend(
+        basic.map(|fit| Trace::new(format!("basic ({})", fit.method), VERMILION, Style::Dashed, daily(fit, 0, false))),
+    );
+    // The axis reaches every sound estimate, unless one stands far above all the others.
+    let values: Vec<f64> = daily(lead, 0, false).into_iter().filter(|value| value.is_finite()).collect();
+    let reach = (!values.is_empty()).then(|| quantile(&values, 1.0).min(4.0 * quantile(&values, 0.9)));
+    Panel { reach, ..Panel::rates(title, decimals, traces.into_iter().map(Trace::may_overshoot).collect()) }
 }
 
 fn errors(analysis: &Analysis, lead: &Replayed<'_>, basics: &[&Replayed<'_>]) -> Vec<Panel> {

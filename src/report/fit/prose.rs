@@ -184,6 +184,24 @@ fn growth(windows: &[Window]) -> Option<String> {
     })
 }
 
+/// A window's R is a mean, which hides a steep fall within it.
+fn depletion(analysis: &Analysis) -> Option<String> {
+    let fit = analysis.windowed();
+    let ends =
+        |window: &'_ Window| Some((fit.r_eff[analysis.index(window.start)]?, fit.r_eff[analysis.index(window.end)]?));
+    let falls =
+        fit.windows.iter().filter(|window| !window.few_cases).filter_map(|window| Some((window, ends(window)?)));
+    let (window, (first, last)) = falls
+        .filter(|(_, (first, last))| *last < 0.7 * first)
+        .max_by(|(_, a), (_, b)| (a.0 - a.1).total_cmp(&(b.0 - b.1)))?;
+    Some(format!(
+        "Each such R is a mean over its days. As susceptible people ran out, R fell from {} to {} {}, at one beta.",
+        grouped(first, 2),
+        grouped(last, 2),
+        during(window, window)
+    ))
+}
+
 /// The finding, in a few sentences.
 pub(super) fn findings(analysis: &Analysis) -> Vec<String> {
     let windows = &analysis.windowed().windows;
@@ -230,6 +248,7 @@ pub(super) fn findings(analysis: &Analysis) -> Vec<String> {
         (Some(only), ..) => sentences.push(format!("Transmission stood at {} {}.", level(only), during(only, only))),
         _ => sentences.push("The data has too few cases to say how transmission changed.".into()),
     }
+    sentences.extend(depletion(analysis));
     sentences.extend(gain(analysis));
     sentences
 }
