@@ -6,3 +6,8 @@ use statrs::statistics::{Data, OrderStatistics};
 pub(crate) fn quantile(sample: &[f64], share: f64) -> f64 {
     Data::new(sample.to_vec()).quantile(share)
 }
+
+/// The mean, if every value is known.
+pub(crate) fn mean(sample: &[Option<f64>]) -> Option<f64> {
+    sample.iter().copied().sum::<Option<f64>>().map(|sum| sum / sample.len() as f64)
+}

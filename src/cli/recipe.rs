@@ -16,7 +16,8 @@ use super::batch::Job;
 use super::output;
 use crate::document::{Catalog, Document, FORMAT, catalog, plain_text};
 use crate::error::Result;
-use crate::{model, text};
+use crate::model::Model;
+use crate::text;
 
 const BUILT_IN: Catalog = catalog!("recipes": "spreadsheet", "poland-2020", "poland-2020-published");
 /// Flags that say where results go, and not what they are. A report's recipe leaves them out.
@@ -61,9 +62,7 @@ fn raw_values(matches: &ArgMatches, arg: &Arg) -> Vec<String> {
 }
 
 fn is_file(flag: &str, value: &str) -> bool {
-    FILES.contains(&flag)
-        && value != "-"
-        && !(flag == "model" && model::BUILT_IN.iter().any(|(name, _)| name.eq_ignore_ascii_case(value)))
+    FILES.contains(&flag) && value != "-" && !(flag == "model" && Model::is_built_in(value))
 }
 
 /// A TOML value as the texts that would follow its flag.

@@ -7,6 +7,7 @@ use super::mechanism::{Mechanism, Trajectory};
 use super::noise::Noise;
 use super::{Fit, FitKind, Method, Target, Window};
 use crate::day::Day;
+use crate::stats::mean;
 
 /// A window with fewer cases than this says next to nothing about beta.
 pub(crate) const FEW_CASES: f64 = 10.0;
@@ -69,7 +70,7 @@ impl Candidate<'_> {
                 beta,
                 beta_low: None,
                 beta_high: None,
-                r_eff: r_eff[days.clone()].iter().copied().sum::<Option<f64>>().map(|sum| sum / (end - cut[0]) as f64),
+                r_eff: mean(&r_eff[days.clone()]),
                 r_low: None,
                 r_high: None,
                 observed: evidence.observed[end],

@@ -105,7 +105,7 @@ impl Task<'_> {
             let implied: f64 = self.evidence.infections[days.clone()].iter().sum();
             // Without cases, beta is only known to be low: aim at a fraction of one, and of the infected.
             let least = (0.02 * sum_of(&state, &mechanism.model.infected)).min(0.3);
-            let most = 0.7 * mechanism.model.infections().map(|(flow, _)| state[flow.from]).sum::<f64>();
+            let most = 0.7 * mechanism.model.susceptible(&state);
             let goal = if mechanism.model.reinfects() { implied } else { implied.min(most) };
             beta = mechanism.beta_for(&mut engine, &mut state, days, goal.max(least), beta, 0.05);
             beta.ln()

@@ -112,10 +112,7 @@ impl Problem<'_> {
         let (mut engine, model) = (self.mechanism.engine::<LANES>(), self.model_at(globals));
         engine.set_rates([&model; LANES]);
         let is_seen = |slot: &usize| self.mechanism.target == Target::Infected && model.active.contains(slot);
-        let is_read = |slot: &usize| {
-            engine.links.iter().any(|link| link.from == *slot || link.contacts.iter().any(|(by, _)| by == slot))
-        };
-        let live: Vec<usize> = (0..engine.size()).filter(|slot| is_seen(slot) || is_read(slot)).collect();
+        let live: Vec<usize> = (0..engine.size()).filter(|slot| is_seen(slot) || engine.reads(*slot)).collect();
         let width = live.len() + self.free.len() + 3;
         let nudged = (0..live.len()).chain(live.len() + 2..width).collect();
         Bench { lanes: vec![[0.0; LANES]; engine.size()], engine, live, nudged, slopes: Vec::new(), model, width }

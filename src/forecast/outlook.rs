@@ -8,6 +8,7 @@ use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::{Basis, LEVELS};
 use crate::fit::{FitKind, Mechanism};
+use crate::stats::mean;
 
 /// The share of one week's growth that is left in the next.
 const FADE: f64 = 0.5;
@@ -89,8 +90,8 @@ pub(super) fn project(basis: &Basis, kind: FitKind, weeks: usize) -> Vec<Outlook
             let (ahead, near) = (week as f64, (week as f64).min(HORIZON));
             let change = trend.growth * Trend::carried(ahead)
                 - SATURATION * share * (near * (near + 1.0) / 2.0 + near * (ahead - near));
-            let susceptible: f64 = mechanism.model.infections().map(|(flow, _)| state[flow.from]).sum();
-            let goal = (last_week(&past.infections) * change.exp()).min(0.5 * susceptible);
+
+            let goal = (last_week(&past.infections) * change.exp()).min(0.5 * mechanism.model.susceptible(&state));
             beta = mechanism.beta_for(&mut engine, &mut state, betas.len() + 1..=betas.len() + 7, goal, beta, 1e-4);
         }
         betas.extend([beta; 7]);
@@ -108,7 +109,7 @@ pub(super) fn project(basis: &Basis, kind: FitKind, weeks: usize) -> Vec<Outlook
         let spread = (drift.powi(2) + beta_error.powi(2) + 0.5 / (median + 1.0)).sqrt().min(WIDEST);
         let quantiles = STANDARD_QUANTILES
             .map(|standard| (median.ln_1p() + spread * standard).exp_m1().clamp(0.0, mechanism.population).round());
-        Outlook { quantiles, r_eff: r_eff[end - 6..=end].iter().copied().sum::<Option<f64>>().map(|sum| sum / 7.0) }
+        Outlook { quantiles, r_eff: mean(&r_eff[end - 6..=end]) }
     };
     (1..=weeks).map(outlook).collect()
 }

@@ -119,6 +119,11 @@ impl<const L: usize> Engine<L> {
         Self { pace: 3.0 / STEP_LIMIT, ..self }
     }
 
+    /// Whether any flow depends on a slot of the state.
+    pub fn reads(&self, slot: usize) -> bool {
+        self.links.iter().any(|link| link.from == slot || link.contacts.iter().any(|(by, _)| *by == slot))
+    }
+
     /// The length of a state.
     pub fn size(&self) -> usize {
         self.size

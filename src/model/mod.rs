@@ -17,7 +17,7 @@ use crate::document::{Catalog, Document, catalog};
 use crate::error::{Error, Result, misuse};
 use crate::text;
 
-pub(crate) const BUILT_IN: Catalog = catalog!("models": "si", "sis", "sir", "sirs", "sird", "seir", "sidarthe");
+const BUILT_IN: Catalog = catalog!("models": "si", "sis", "sir", "sirs", "sird", "seir", "sidarthe");
 
 /// The fastest rate that a model may have, per day. The integrator's work grows with it.
 pub(crate) const MAX_RATE: f64 = 1000.0;
@@ -114,6 +114,15 @@ impl Model {
         let mut everyone: Vec<f64> = vec![0.0; self.compartments.len()];
         everyone[self.entry().from] = 1.0;
         Generation::new(self).reproduction(&everyone, 1.0)
+    }
+
+    pub(crate) fn is_built_in(name: &str) -> bool {
+        BUILT_IN.iter().any(|(known, _)| known.eq_ignore_ascii_case(name))
+    }
+
+    /// The people in a state whom an infection flow can reach.
+    pub(crate) fn susceptible(&self, state: &[f64]) -> f64 {
+        self.infections().map(|(flow, _)| state[flow.from]).sum()
     }
 
     pub(crate) fn rate_index(&self, name: &str) -> Result<usize> {

@@ -11,7 +11,7 @@ use super::run::{Roles, Run, Simulation, Stage};
 use crate::day::Day;
 use crate::document::{Amount, Share};
 use crate::error::{Error, Result, misuse};
-use crate::model::{self, Engine, Generation, Integrator, Model};
+use crate::model::{Engine, Generation, Integrator, Model};
 use crate::text::{self, quoted};
 
 /// Distancing is found by finite differences, whose cost is quadratic in the windows.
@@ -93,11 +93,11 @@ impl File {
             })
         };
         let name = self.model.get_ref();
-        let is_built_in = model::BUILT_IN.iter().any(|(known, _)| known.eq_ignore_ascii_case(name));
+
         let path = document
             .folder
             .as_ref()
-            .filter(|_| !is_built_in && name.contains('.'))
+            .filter(|_| !Model::is_built_in(name) && name.contains('.'))
             .map_or_else(|| name.clone(), |folder| folder.join(name).display().to_string());
         let mut model = Model::open(&path).map_err(|why| document.error(self.model.span(), why))?;
         apply(&mut model, &self.rates)?;

@@ -1,6 +1,6 @@
 //! The layout with dates across the top, and a row for each region or measure.
 
-use super::dataset::{Cell, Contents};
+use super::dataset::{Cell, Contents, Shape};
 use super::numbers::any_number;
 use super::places::Places;
 use super::strands::{is_total_label, strands, with_label};
@@ -47,9 +47,11 @@ pub(super) fn arrange(mut table: Table<'_>, mut taken: Vec<usize>, options: &Loa
     let cells = |rows: &[usize]| {
         rows.iter().flat_map(|&row| dated.iter().map(move |&(day, column)| Cell::new(day, row, Some(column)))).collect()
     };
+    let shape = Shape::Across { labelled: label.is_some() };
     let (what, declared) = with_label(&table, "each row".into(), label, &taken);
     let layout = format!("dates across {}", grid.place(header));
     Ok(Contents {
+        shape,
         strands: strands(&table, &places, cells)?,
         countries: places.countries,
         what,

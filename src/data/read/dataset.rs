@@ -39,8 +39,21 @@ pub(super) struct Strand {
     pub cells: Vec<Cell>,
 }
 
+/// How a table holds its counts.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Shape {
+    /// Dates across the top; `labelled` if a column said which rows are cases.
+    Across {
+        labelled: bool,
+    },
+    OneColumn,
+    ColumnPerRegion,
+    RowPerCase,
+}
+
 /// What a layout yields.
 pub(super) struct Contents {
+    pub shape: Shape,
     pub strands: Vec<Strand>,
     /// Whether the widest level holds countries.
     pub countries: bool,
@@ -87,7 +100,7 @@ impl Dataset {
         // JHU's files of deaths and recoveries look exactly like its file of cases.
         if let Some(word) = ["deaths", "recovered"]
             .into_iter()
-            .find(|word| name.to_lowercase().contains(word) && contents.what == "each row")
+            .find(|word| name.to_lowercase().contains(word) && contents.shape == Shape::Across { labelled: false })
         {
             contents.warnings.push(format!("the file's name says '{word}', and its counts are read as cases"));
         }
@@ -118,7 +131,7 @@ impl Dataset {
     }
 
     pub(super) fn lists_cases(&self) -> bool {
-        self.contents.strands.iter().all(|strand| strand.cells[0].column.is_none())
+        self.contents.shape == Shape::RowPerCase
     }
 
     fn text(&self, cell: &Cell) -> &str {
@@ -199,7 +212,7 @@ impl Dataset {
         if let Some(pair) = values
             .windows(2)
             .find(|pair| pair[0].0.day == pair[1].0.day)
-            .filter(|_| self.counts == Counts::New && strand.cells[0].column.is_some())
+            .filter(|_| self.counts == Counts::New && !self.lists_cases())
         {
             warnings.push(format!(
                 "{} repeats the date and count of {}; such rows are counted once",
@@ -210,7 +223,7 @@ impl Dataset {
         let one_day = |same: &[(&Cell, f64)]| -> Result<(Day, f64)> {
             let (first, value) = same[0];
             match same.iter().find(|(_, other)| *other != value) {
-                _ if first.column.is_none() => Ok((first.day, same.len() as f64)),
+                _ if self.lists_cases() => Ok((first.day, same.len() as f64)),
                 None => Ok((first.day, value)),
                 Some((other, _)) => refuse!(
                     "{} appears twice with different counts: {} ({}) and {} ({}). Remove one; if the rows are different groups, choose with --where {} or --region-column",

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::calendar::Calendar;
-use super::dataset::{Cell, Contents, Strand};
+use super::dataset::{Cell, Contents, Shape, Strand};
 use super::measure::{self, Measure};
 use super::numbers::{any_number, is_blank};
 use super::places::{Places, mostly_countries};
@@ -89,11 +89,12 @@ pub(super) fn arrange(mut table: Table<'_>, mut taken: Vec<usize>, options: &Loa
         format!("dates from {}", table.names_of(&calendar.columns))
     };
     let dated = Dated { table, day_of, undated, taken, layout };
-    let candidates = measure::candidates(&dated.table, &dated.taken, !dated.is_unique(&[]));
-    if options.cases_column.is_none() && dated.lists_cases(&candidates) {
+    let dates_repeat = !dated.is_unique(&[]);
+    let candidates = measure::candidates(&dated.table, &dated.taken, dates_repeat);
+    if options.cases_column.is_none() && dated.lists_cases(&candidates, dates_repeat) {
         dated.cases(options)
     } else {
-        dated.counts(candidates, options)
+        dated.counts(candidates, dates_repeat, options)
     }
 }
 
@@ -120,7 +121,7 @@ impl Dated<'_> {
         rows.iter().map(|&row| Cell::new(self.day_of[row], row, column)).collect()
     }
 
-    fn lists_cases(&self, candidates: &[usize]) -> bool {
+    fn lists_cases(&self, candidates: &[usize], dates_repeat: bool) -> bool {
         let table = &self.table;
         let any = |holds: &dyn Fn(usize, &Meaning) -> bool| {
             table.columns().any(|column| holds(column, &table.meanings[column]))
@@ -130,7 +131,7 @@ impl Dated<'_> {
                 (meaning.has(Word::Other) && table.is_numeric(column))
                     || (meaning.names_cases() && table.sample(column).next().is_none())
             });
-        if self.is_unique(&[]) {
+        if !dates_repeat {
             return counts_nothing && any(&|_, meaning| meaning.has_any(&[Word::Identifier, Word::Attribute]));
         }
         let unnamed = candidates.iter().all(|&column| !table.meanings[column].names_a_count());
@@ -166,6 +167,7 @@ impl Dated<'_> {
         let (strands, warnings) =
             (strands(table, &places, |rows| self.cells(rows, None))?, left_out.into_iter().collect());
         Ok(Contents {
+            shape: Shape::RowPerCase,
             strands,
             countries: places.countries,
             what: "one row per case".into(),
@@ -175,9 +177,9 @@ impl Dated<'_> {
         })
     }
 
-    fn counts(mut self, mut candidates: Vec<usize>, options: &LoadOptions) -> Result<Contents> {
+    fn counts(mut self, mut candidates: Vec<usize>, dates_repeat: bool, options: &LoadOptions) -> Result<Contents> {
         let may_mix_measures =
-            !self.is_unique(&[]) || candidates.iter().all(|&column| !self.table.meanings[column].names_cases());
+            dates_repeat || candidates.iter().all(|&column| !self.table.meanings[column].names_cases());
         let label =
             if may_mix_measures { measure::keep_case_rows(&mut self.table, &self.taken, options)? } else { None };
         self.taken.extend(label.iter().map(|(column, _)| *column));
@@ -208,6 +210,7 @@ impl Dated<'_> {
                 let (what, labelled) = with_label(table, what, label, &self.taken);
                 let strands = strands(table, &places, |rows| self.cells(rows, Some(column)))?;
                 Ok(Contents {
+                    shape: Shape::OneColumn,
                     strands,
                     countries: places.countries,
                     what,
@@ -230,6 +233,7 @@ impl Dated<'_> {
                 let countries = mostly_countries(names(), names().all(|name| countries::find(name).is_some()));
                 let (what, labelled) = with_label(table, "each region's column".into(), label, &self.taken);
                 Ok(Contents {
+                    shape: Shape::ColumnPerRegion,
                     strands: regions.iter().map(strand).collect(),
                     countries,
                     what,

@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::dataset::{Dataset, Strand};
+use super::dataset::{Dataset, Shape, Strand};
 use super::words::{Meaning, Word};
 use crate::data::Region;
 use crate::data::countries::{self, Country};
@@ -129,17 +129,17 @@ impl Dataset {
     /// The region when none is named.
     pub(in crate::data) fn only(&self) -> Result<Group> {
         let mut groups = self.all();
-        let is_whole = |group: &Group| {
-            groups.len() > 1 && !self.contents.countries && group.path.len() == 1 && is_total(&group.region.name)
-        };
-        if let Some(total) = self.regions().into_iter().find(is_whole) {
+        if groups.len() > 1
+            && !self.contents.countries
+            && let Some(total) = self.level(0).into_iter().find(|group| is_total(&group.region.name))
+        {
             return Ok(total);
         }
         match groups.len() {
             1 => Ok(groups.remove(0)),
             _ if self.lists_cases() => Ok(self.everything()),
             count => {
-                let or = if self.contents.what.starts_with("each region") {
+                let or = if self.contents.shape == Shape::ColumnPerRegion {
                     ", or a column with --cases-column"
                 } else {
                     ""
@@ -150,6 +150,19 @@ impl Dataset {
                 )
             }
         }
+    }
+
+    /// The sum of all regions. One under an unfamiliar name, such as "All ages", shows in holding half of all cases.
+    fn total(&self) -> Result<Group> {
+        let mut parts = self.all();
+        let last_total = |part: &Group| Ok(self.series(part)?.observed.last().copied().flatten().unwrap_or(0.0));
+        let cases: Vec<f64> = parts.iter().map(last_total).collect::<Result<_>>()?;
+        let all: f64 = cases.iter().sum();
+        if let Some(sum) = cases.iter().position(|own| 2.0 * own == all).filter(|_| parts.len() > 2) {
+            return Ok(parts.swap_remove(sum));
+        }
+        let whole = self.group(&[], parts.into_iter().flat_map(|group| group.strands).collect());
+        Ok(Group { region: Region { name: "total".into(), ..whole.region }, ..whole })
     }
 
     /// The region of this name at the widest level that has one.
@@ -176,19 +189,7 @@ impl Dataset {
         let Some(level) = regions.iter().find(|group| exact(group) || loose(group)).map(|group| group.path.len())
         else {
             if folded == "total" {
-                // A sum under an unfamiliar name, such as "All ages", shows in holding half of all cases.
-                let mut parts = self.all();
-                let cases: Vec<f64> = parts
-                    .iter()
-                    .map(|part| Ok(self.series(part)?.observed.last().copied().flatten().unwrap_or(0.0)))
-                    .collect::<Result<_>>()?;
-                if let Some(sum) =
-                    cases.iter().position(|own| 2.0 * own == cases.iter().sum::<f64>()).filter(|_| parts.len() > 2)
-                {
-                    return Ok(parts.swap_remove(sum));
-                }
-                let whole = self.group(&[], parts.into_iter().flat_map(|group| group.strands).collect());
-                return Ok(Group { region: Region { name: "total".into(), ..whole.region }, ..whole });
+                return self.total();
             }
             let names: Vec<&str> = regions.iter().map(|group| group.region.name.as_str()).collect();
             refuse!(

@@ -80,7 +80,6 @@ pub(super) fn check_regions(count: usize) -> Result<()> {
 pub(super) fn with_label(
     table: &Table<'_>,
     what: String,
-
     label: Option<(usize, String)>,
     taken: &[usize],
 ) -> (String, Option<Counts>) {

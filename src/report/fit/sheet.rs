@@ -78,16 +78,13 @@ impl Stepper<'_> {
         };
         let mut flows = fluxes(out, state, if self.engine.integrator == Integrator::Euler { "" } else { " (k1)" })?;
         if self.engine.integrator == Integrator::Rk4 {
-            let is_read = |slot: usize| {
-                links.iter().any(|link| link.from == slot || link.contacts.iter().any(|(by, _)| *by == slot))
-            };
             let mut stages: Vec<Vec<Expr>> = vec![flows];
             for (stage, divisor) in [(2, 2.0), (3, 2.0), (4, 1.0)] {
                 let ahead = |slot: usize| {
                     state[slot].clone() + self.net(slot, &stages[stage - 2]) / Expr::constant(divisor * steps)
                 };
                 let point = (0..state.len()).map(|slot| {
-                    if is_read(slot) {
+                    if self.engine.reads(slot) {
                         out.put(&|| format!("{} for k{stage}", self.names[slot]), ahead(slot))
                     } else {
                         Ok(Expr::constant(0.0))
