@@ -173,7 +173,9 @@ pub(crate) fn select(
     };
     let named: Vec<Region> = chosen.iter().filter(|one| one.by_name).map(|one| one.region.clone()).collect();
     let mut seen = std::collections::HashSet::new();
-    chosen.retain(|one| (one.by_name || !named.contains(&one.region)) && seen.insert(one.region.name.clone()));
+    // Two counties can share a name, so a region is known by its place in the source.
+    let identity = |one: &Selected| one.series.as_ref().map_or(&one.region.name, |series| &series.selector).clone();
+    chosen.retain(|one| (one.by_name || !named.contains(&one.region)) && seen.insert(identity(one)));
     Ok(chosen)
 }
 

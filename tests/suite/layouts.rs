@@ -254,6 +254,27 @@ fn workbooks_of_each_kind() {
 }
 
 #[test]
+fn a_population_is_read_in_each_spelling() {
+    for written in ["38000", "38.000", "38,000", "38 000", "38000.0", "38000.000", "38.000,000"] {
+        let series = load(table("date;cases;population", &format!("%F;{{t}};{written}")), |_| ()).unwrap();
+        assert_eq!(series.region().population, Some(38_000), "{written}");
+    }
+}
+
+#[test]
+fn regions_that_share_a_name_are_both_kept() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("counties.csv", table("date,state,county,cases", "%F,Ohio,Lake,{t}\n%F,Utah,Lake,{t}0\n%F,Utah,Iron,1"));
+    let shown = sandbox
+        .json("data show --input counties.csv --region 'Ohio / Lake' --region 'Utah / Lake' --region 'utah lake'");
+    assert_eq!(
+        shown.iter().map(|region| region["observed"][7].as_u64()).collect::<Vec<_>>(),
+        [Some(10_175), Some(101_750)]
+    );
+}
+
+#[test]
 fn flags_settle_doubts() {
     let ambiguous = "date,cases\n01/02/2021,1\n02/02/2021,3\n03/02/2021,7\n";
     assert!(load(ambiguous, |_| ()).unwrap_err().to_string().contains("--date-order"));

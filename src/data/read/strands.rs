@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 
 use super::counts::declared;
 use super::dataset::{Cell, Strand};
-use super::numbers::{any_number, is_blank};
+use super::numbers::{Decimal, any_number, is_blank};
 use super::places::Places;
 use super::table::Table;
 use super::words::{Meaning, Word};
@@ -59,10 +59,10 @@ pub(super) fn strands(
 
 fn population(table: &Table<'_>, rows: &[usize], column: usize) -> Option<u64> {
     let cell = rows.iter().rev().map(|&row| table.grid.cell(row, column)).find(|cell| !is_blank(cell))?;
-    let (decimal, _) = super::numbers::Decimal::settle(std::iter::once(cell));
-    // Nobody writes a population with three decimals, so 38.000 is grouped.
-    let grouped = || cell.ends_with("000").then(|| cell.replace(['.', ','], "").parse().ok()).flatten();
-    grouped().or_else(|| decimal.parse(cell)).filter(|people: &f64| *people >= 1.0).map(|people| people.round() as u64)
+    // Where both conventions can read it, as with 38.000, the mark groups thousands.
+    let people =
+        [Decimal::Point, Decimal::Comma].into_iter().filter_map(|decimal| decimal.parse(cell)).fold(0.0, f64::max);
+    (people >= 1.0).then(|| people.round() as u64)
 }
 
 pub(super) fn check_regions(count: usize) -> Result<()> {
