@@ -9,6 +9,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::Error;
 
+/// The days of a week, which is the rhythm of most reporting.
+pub(crate) const WEEK: usize = 7;
+
 /// A typed date must have a year of four digits, so that 20-03-24 is not read as the year 20.
 const YEARS: RangeInclusive<i32> = 1000..=9999;
 

@@ -25,6 +25,7 @@
 #![deny(missing_docs)]
 #![forbid(unsafe_code)]
 
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod compare;
@@ -40,17 +41,18 @@ mod forecast;
 pub mod fuzzing;
 mod keyword;
 mod model;
+#[cfg(feature = "report")]
 mod report;
 mod scenario;
 mod stats;
+#[cfg(any(feature = "download", feature = "report"))]
 mod store;
 mod text;
 
 pub use compare::{ComparedFit, Comparison, compare};
-pub use data::{
-    CaseSeries, Counts, DateEvent, DateOrder, DatedBy, LoadOptions, Measure, Provenance, Region,
-    Repair, RepairKind, Source, WeekSystem, load,
-};
+pub use data::{CaseSeries, Counts, DateEvent, Measure, Provenance, Region, Repair, RepairKind};
+#[cfg(feature = "files")]
+pub use data::{DateOrder, DatedBy, LoadOptions, Source, WeekSystem, load};
 pub use day::Day;
 pub use distribution::{DayDistribution, Disease};
 pub use error::{Error, Result};
@@ -58,8 +60,12 @@ pub use fit::{
     Analysis, Fit, FitKind, FitOptions, Goodness, Latest, Loss, Method, Nowcast, Settings,
     Shortage, Target, Window, Windows, fit,
 };
-pub use forecast::{Backtest, Forecast, ForecastOptions, ForecastWeek, Score, backtest, forecast};
+pub use forecast::{
+    Backtest, Forecast, ForecastOptions, ForecastWeek, Hub, Score, Submission, backtest,
+    backtest_together, forecast, forecast_together,
+};
 pub use model::{Integrator, Model};
+#[cfg(feature = "report")]
 pub use report::{
     PlotFormat, ReportOptions, write_forecast_report, write_report, write_simulation_report,
 };

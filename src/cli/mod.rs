@@ -35,6 +35,7 @@ const USAGE_STATUS: u8 = 2;
 #[command(after_help = "\
 Examples:
   sirfit fit --country PL --window 10
+  sirfit fit --disease flu --country DE --window smooth
   sirfit fit --input cases.xlsx --population 500000 --window auto
   sirfit forecast --country DE --weeks 4
   sirfit simulate italy-sidarthe")]
@@ -55,7 +56,7 @@ enum Command {
     Backtest(forecast::BacktestArgs),
     /// Run a scenario, or replay a fit with changes
     Simulate(simulate::Args),
-    /// Show a series as it is read, list regions, or download a source
+    /// Show a series as it is read, list sources and regions, or download a source
     #[command(subcommand)]
     Data(data::Command),
     /// Print a script that completes sirfit's commands in a shell
@@ -100,7 +101,7 @@ fn execute(arguments: Vec<OsString>) -> Result<Status> {
     match cli.command {
         Command::Fit(args) => fit::run(&args, &resolved.recipe),
         Command::Compare(args) => compare::run(&args),
-        Command::Forecast(args) => forecast::forecast(&args),
+        Command::Forecast(args) => forecast::forecast(args),
         Command::Backtest(args) => forecast::backtest(&args),
         Command::Simulate(args) => simulate::run(&args),
         Command::Data(command) => data::run(&command),

@@ -1,9 +1,12 @@
 //! The ways of writing dates between which a file may leave a doubt.
 
+use serde::{Deserialize, Serialize};
+
 use crate::keyword::keywords;
 
 /// Which comes first in a date such as 01/02/2024.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum DateOrder {
     /// Day, month, year.
@@ -15,7 +18,8 @@ pub enum DateOrder {
 keywords!(DateOrder, "date order": Dmy = "dmy", Mdy = "mdy");
 
 /// How weeks are numbered. In both systems, week 1 is the first with four days in the new year.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum WeekSystem {
     /// ISO 8601: from Monday to Sunday.
@@ -27,7 +31,8 @@ pub enum WeekSystem {
 keywords!(WeekSystem, "week system": Iso = "iso", Mmwr = "mmwr");
 
 /// Which day of its week or month a date is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum DatedBy {
     /// The first.

@@ -6,8 +6,10 @@ use rayon::prelude::*;
 use sha2::{Digest, Sha256};
 
 use super::read::{self, Dataset, Group};
-use super::source::BUILT_IN_FILE;
-use super::{CaseSeries, Fetcher, LoadOptions, MAX_DAYS, Region, Source};
+use super::remote::{self, Remote};
+use super::source::{BUILT_IN_FILE, Holding, National};
+use super::{CaseSeries, Fetcher, LoadOptions, MAX_DAYS, Region};
+use crate::distribution::Disease;
 use crate::error::{Error, Result, misuse};
 use crate::text;
 
@@ -35,65 +37,88 @@ impl Selected {
 
 /// An input that has been read.
 pub(crate) struct Opened {
-    pub dataset: Dataset,
+    dataset: Dataset,
     /// What errors call it.
     place: String,
-    /// What reports call it: a public source's keyword, or a file's name without its folder.
+    /// What reports call it: a public source's name, or a file's without its folder.
     source: String,
-    /// The credit of a public source.
-    credit: Option<&'static str>,
+    /// `None` for the user's own file.
+    holding: Option<Holding>,
+    disease: Option<&'static str>,
     checksum: Option<String>,
+    /// About the copy that was read.
+    warning: Option<String>,
 }
 
-/// Reads the user's file, or else `source`.
-pub(crate) fn open(options: &LoadOptions, source: Source, fetcher: &Fetcher) -> Result<Opened> {
-    let measure = options.measure.unwrap_or_default();
-    if options
-        .period
-        .is_some_and(|days| days == 0 || days as usize > MAX_DAYS)
-    {
+/// An input's bytes, and what to call it.
+struct Content {
+    bytes: Vec<u8>,
+    place: String,
+    name: String,
+    checksum: Option<String>,
+    warning: Option<String>,
+}
+
+impl Content {
+    fn new(bytes: Vec<u8>, place: String, name: &str) -> Self {
+        Self {
+            checksum: Some(text::hex(&Sha256::digest(&bytes))),
+            bytes,
+            place,
+            name: name.into(),
+            warning: None,
+        }
+    }
+
+    fn of_input(input: &Path, fetcher: &Fetcher) -> Result<Self> {
+        if let Some(url) = remote::as_url(input) {
+            let shown = remote::without_login(url);
+            return Self::of_remote(
+                &Remote::at(url)?,
+                &shown,
+                remote::file_name(&shown),
+                fetcher,
+            );
+        }
+        if input.as_os_str() == "-" {
+            return Ok(Self::new(read::stdin_bytes()?, "stdin".into(), "stdin"));
+        }
+        let name = input.file_name().unwrap_or_default().to_string_lossy();
+        Ok(Self::new(
+            read::file_bytes(input)?,
+            input.display().to_string(),
+            &name,
+        ))
+    }
+
+    fn of_source(holding: Holding, fetcher: &Fetcher) -> Result<Self> {
+        let name = holding.source.name();
+        match Remote::of_source(holding) {
+            Some(remote) => Self::of_remote(&remote, &format!("the source {name}"), name, fetcher),
+            None => Ok(Self {
+                checksum: None,
+                ..Self::new(BUILT_IN_FILE.into(), "the built-in figures".into(), name)
+            }),
+        }
+    }
+
+    fn of_remote(remote: &Remote, place: &str, name: &str, fetcher: &Fetcher) -> Result<Self> {
+        let copy = fetcher.cached(remote)?;
+        Ok(Self {
+            warning: copy.warning,
+            ..Self::new(read::file_bytes(&copy.path)?, place.into(), name)
+        })
+    }
+}
+
+fn check_period(options: &LoadOptions) -> Result<()> {
+    if (options.period).is_some_and(|days| days == 0 || days as usize > MAX_DAYS) {
         misuse!(
             "--period must be from 1 to {} days",
             text::whole(MAX_DAYS as f64)
         );
     }
-    if options.input.is_none() {
-        source.check_holds(measure)?;
-    }
-
-    let path = match &options.input {
-        Some(path) => Some(path.clone()),
-        None if source == Source::BuiltIn => None,
-        None => Some(fetcher.cached(source, measure)?),
-    };
-    let (place, bytes) = place_and_bytes(path.as_deref())?;
-    let checksum = path.is_some().then(|| text::hex(&Sha256::digest(&bytes)));
-
-    let is_public = options.input.is_none();
-    let name: String = if is_public {
-        source.to_string()
-    } else {
-        let file_name = Path::new(&place).file_name().unwrap_or_default();
-        file_name.to_string_lossy().into_owned()
-    };
-
-    let dataset = read::read(bytes, &name, options).map_err(|error| error.within(&place))?;
-    Ok(Opened {
-        dataset,
-        place,
-        source: name,
-        credit: is_public.then(|| source.credit()),
-        checksum,
-    })
-}
-
-/// What errors call an input, and its content. Without a path, it is the built-in figures.
-fn place_and_bytes(path: Option<&Path>) -> Result<(String, Vec<u8>)> {
-    Ok(match path {
-        Some(path) if path.as_os_str() == "-" => ("stdin".into(), read::stdin_bytes()?),
-        Some(path) => (path.display().to_string(), read::file_bytes(path)?),
-        None => ("the built-in figures".into(), BUILT_IN_FILE.to_vec()),
-    })
+    Ok(())
 }
 
 /// Whether a name stands for every region.
@@ -102,13 +127,71 @@ pub(super) fn is_all(name: &str) -> bool {
 }
 
 impl Opened {
+    /// Reads the user's file or URL.
+    pub(super) fn input(input: &Path, options: &LoadOptions, fetcher: &Fetcher) -> Result<Self> {
+        check_period(options)?;
+        let disease = options.disease()?.map(Disease::name);
+        Self::read(Content::of_input(input, fetcher)?, options, None, disease)
+    }
+
+    /// Reads a public source.
+    pub(super) fn source(
+        holding: Holding,
+        options: &LoadOptions,
+        fetcher: &Fetcher,
+    ) -> Result<Self> {
+        check_period(options)?;
+        let content = Content::of_source(holding, fetcher)?;
+        let disease = holding.series.disease.as_str();
+        Self::read(
+            content,
+            &holding.reading(options),
+            Some(holding),
+            Some(disease),
+        )
+    }
+
+    fn read(
+        content: Content,
+        options: &LoadOptions,
+        holding: Option<Holding>,
+        disease: Option<&'static str>,
+    ) -> Result<Self> {
+        let dataset = read::read(content.bytes, &content.name, options)
+            .map_err(|error| error.within(&content.place))?;
+        Ok(Self {
+            dataset,
+            place: content.place,
+            source: content.name,
+            holding,
+            disease,
+            checksum: content.checksum,
+            warning: content.warning,
+        })
+    }
+
+    fn national(&self) -> Option<National<'_>> {
+        National::of(self.holding?.source, &self.dataset)
+    }
+
+    /// Every region of every level, widest first.
+    pub fn regions(&self) -> Vec<Group> {
+        match self.national() {
+            Some(national) => national.regions(),
+            None => self.dataset.regions(),
+        }
+    }
+
     /// The region of this name, every region for `all`, or the only one if there is no name.
     pub(super) fn take(&self, options: &LoadOptions, name: Option<&str>) -> Vec<Selected> {
         let by_name = !name.is_some_and(is_all);
-        let found: Result<Vec<Group>> = match name {
-            Some(name) if by_name => self.dataset.find(name).map(|one| vec![one]),
-            Some(_) => Ok(self.dataset.all()),
-            None => self.dataset.only().map(|one| vec![one]),
+        let found: Result<Vec<Group>> = match (self.national(), name) {
+            (Some(national), Some(name)) if by_name => national.find(name).map(|one| vec![one]),
+            (Some(national), Some(_)) => Ok(national.all()),
+            (Some(national), None) => national.nation().map(|one| vec![one]),
+            (None, Some(name)) if by_name => self.dataset.find(name).map(|one| vec![one]),
+            (None, Some(_)) => Ok(self.dataset.all()),
+            (None, None) => self.dataset.only().map(|one| vec![one]),
         };
 
         match found {
@@ -152,8 +235,12 @@ impl Opened {
         };
 
         series.data.source.clone_from(&self.source);
-        series.data.credit = self.credit.map(String::from);
-        if self.credit.is_some() {
+        series.data.disease = self.disease.map(String::from);
+        series.warnings.splice(..0, self.warning.clone());
+        if let Some(holding) = self.holding {
+            let entry = holding.source.entry();
+            series.data.credit = Some(entry.credit.clone());
+            series.data.incomplete_days = entry.incomplete_days;
             // Only the user's own file leaves a doubt about which columns were read.
             series.data.columns = None;
             series.roles = Default::default();

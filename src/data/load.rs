@@ -1,12 +1,17 @@
 //! Choosing a source and regions in it.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
-use super::input::{self, Opened, Selected, is_all};
-use super::{CaseSeries, Fetcher, LoadOptions, Measure, Region, Source, countries};
+use super::input::{Opened, Selected, is_all};
+use super::source;
+use super::{CaseSeries, Fetcher, LoadOptions, Region, Source, countries};
 use crate::day::Day;
+use crate::distribution::Disease;
 use crate::error::{Error, Result, misuse, refuse};
 use crate::text;
+
+/// The disease of the built-in figures and of JHU's archive.
+const DEFAULT_DISEASE: &str = "covid";
 
 /// Loads one region's series.
 ///
@@ -37,46 +42,95 @@ pub(crate) fn select(
     if options.population == Some(0) {
         misuse!("--population must be 1 or more");
     }
-    if options.input.is_none() && names.is_empty() {
+    let has_own_region = (options.source).is_some_and(|source| {
+        source
+            .entry()
+            .countries
+            .as_ref()
+            .is_some_and(|all| all.len() == 1)
+    });
+    if options.input.is_none() && names.is_empty() && !has_own_region {
         misuse!("say which data to use: --country PL for a country, or --input FILE for your own");
     }
 
     let chosen = if options.input.is_some() || options.source.is_some() {
-        from_given_input(options, names, fetcher)?
+        let opened = open(options, fetcher)?;
+        match names {
+            [] => opened.take(options, None),
+            _ => (names
+                .iter()
+                .flat_map(|name| opened.take(options, Some(name))))
+            .collect(),
+        }
+    } else if let Some(disease) = beyond_the_archives(options, days)? {
+        from_sources_of(disease, options, names, fetcher)
     } else {
-        from_default_sources(options, names, days, fetcher)?
+        from_archives(options, names, days, fetcher)?
     };
     Ok(without_repeats(chosen))
 }
 
-/// The regions of the file or source that the options name.
-fn from_given_input(
+/// Reads the file or the source that the options name, or else the default one for all regions.
+pub(crate) fn open(options: &LoadOptions, fetcher: &Fetcher) -> Result<Opened> {
+    if let Some(input) = &options.input {
+        return Opened::input(input, options, fetcher);
+    }
+    let holding = match (options.source, beyond_the_archives(options, &[])?) {
+        (Some(source), _) => source.holding(options)?,
+        (None, Some(disease)) => source::choose(disease, options.measure, "all")?,
+        (None, None) => {
+            (Source::BuiltIn.holding(options)).or_else(|_| Source::Jhu.holding(options))?
+        }
+    };
+    Opened::source(holding, options, fetcher)
+}
+
+/// The disease that the options name, unless the COVID-19 archives hold what they ask for. Those
+/// stay the default, so that a stored call keeps its data.
+fn beyond_the_archives(options: &LoadOptions, days: &[Day]) -> Result<Option<&'static Disease>> {
+    let last_day = Source::Jhu.entry().last_day;
+    let is_later = days
+        .iter()
+        .any(|day| day.is_date() && Some(*day) > last_day);
+    Ok(options.disease()?.filter(|disease| {
+        disease.name() != DEFAULT_DISEASE || is_later || Source::Jhu.holding(options).is_err()
+    }))
+}
+
+/// Each region from the source that suits it best. A source is opened once.
+fn from_sources_of(
+    disease: &Disease,
     options: &LoadOptions,
     names: &[String],
     fetcher: &Fetcher,
-) -> Result<Vec<Selected>> {
-    let opened = input::open(options, options.source.unwrap_or(Source::BuiltIn), fetcher)?;
-    if names.is_empty() {
-        return Ok(opened.take(options, None));
+) -> Vec<Selected> {
+    let mut opened: HashMap<Source, Result<Opened>> = HashMap::new();
+    let mut chosen: Vec<Selected> = Vec::new();
+    for name in names {
+        let found = source::choose(disease, options.measure, name).and_then(|holding| {
+            let source = (opened.entry(holding.source))
+                .or_insert_with(|| Opened::source(holding, options, fetcher));
+            match source {
+                Ok(source) => Ok(source.take(options, Some(name))),
+                Err(cause) => Err(unavailable(name, &[], cause)),
+            }
+        });
+        chosen.extend(found.unwrap_or_else(|error| vec![Selected::failed(name, error)]));
     }
-    Ok(names
-        .iter()
-        .flat_map(|name| opened.take(options, Some(name)))
-        .collect())
+    chosen
 }
 
 /// Each country from the built-in figures if they hold it on the `days`, or else from JHU. They
 /// hold only cases.
-fn from_default_sources(
+fn from_archives(
     options: &LoadOptions,
     names: &[String],
     days: &[Day],
     fetcher: &Fetcher,
 ) -> Result<Vec<Selected>> {
-    let measure = options.measure.unwrap_or_default();
-    Source::Jhu.check_holds(measure)?;
-    let built_in =
-        (measure == Measure::Cases).then(|| input::open(options, Source::BuiltIn, fetcher));
+    let in_jhu = Source::Jhu.holding(options)?;
+    let built_in = (Source::BuiltIn.holding(options).ok())
+        .map(|holding| Opened::source(holding, options, fetcher));
     let built_in: Option<Opened> = built_in.transpose()?;
     // JHU's file may need a download, so it is opened once, and only if a name needs it.
     let mut jhu: Option<Result<Opened>> = None;
@@ -98,7 +152,7 @@ fn from_default_sources(
             }
         }
 
-        match jhu.get_or_insert_with(|| input::open(options, Source::Jhu, fetcher)) {
+        match jhu.get_or_insert_with(|| Opened::source(in_jhu, options, fetcher)) {
             Ok(jhu) => chosen.extend(jhu.take(options, Some(name))),
             Err(cause) => {
                 let outside = if built_in.is_some() { days } else { &[] };
@@ -128,7 +182,7 @@ fn holds_days(selected: &Selected, days: &[Day]) -> bool {
     days.iter().all(|day| series.covers(*day))
 }
 
-/// The error for a country that needs JHU's file, which could not be opened.
+/// The error for a country whose source could not be opened.
 fn unavailable(name: &str, days: &[Day], cause: &Error) -> Error {
     if days.is_empty() {
         return Error::Download(cause.to_string());

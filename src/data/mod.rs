@@ -1,32 +1,16 @@
 //! From bytes to a [`CaseSeries`]: sources, the reader, and repairs.
 
-mod countries;
 mod counts;
-mod dating;
-mod download;
-mod input;
-mod load;
 mod measure;
-mod options;
-mod read;
 mod region;
 mod repair;
 mod reporting;
 mod role;
 mod series;
-mod source;
+mod states;
 
 pub use counts::Counts;
-pub use dating::{DateOrder, DatedBy, WeekSystem};
-pub(crate) use download::{Fetcher, Progress};
-pub(crate) use input::{Selected, open};
-pub use load::load;
-pub(crate) use load::select;
 pub use measure::{DateEvent, Measure};
-pub use options::LoadOptions;
-#[cfg(fuzzing)]
-pub(crate) use read::read_everything;
-pub(crate) use read::{Group, read_events};
 pub use region::Region;
 pub(crate) use repair::{Period, Repaired};
 pub use repair::{Repair, RepairKind};
@@ -34,11 +18,53 @@ pub(crate) use reporting::{LateReport, UnusedTests};
 pub(crate) use role::ColumnRole;
 pub(crate) use series::whole_numbers;
 pub use series::{CaseSeries, Provenance};
-pub use source::Source;
+pub(crate) use states::State;
+
+#[cfg(feature = "files")]
+mod countries;
+#[cfg(feature = "files")]
+mod dating;
+#[cfg(feature = "files")]
+#[cfg_attr(not(feature = "download"), path = "no_download.rs")]
+mod download;
+#[cfg(feature = "files")]
+mod input;
+#[cfg(feature = "files")]
+mod load;
+#[cfg(feature = "files")]
+mod options;
+#[cfg(feature = "files")]
+mod read;
+#[cfg(feature = "files")]
+mod remote;
+#[cfg(feature = "files")]
+mod source;
+
+#[cfg(feature = "files")]
+pub(crate) use download::Fetcher;
+#[cfg(fuzzing)]
+pub(crate) use read::read_everything;
+#[cfg(feature = "files")]
+pub use {
+    dating::{DateOrder, DatedBy, WeekSystem},
+    load::load,
+    options::LoadOptions,
+    source::Source,
+};
+#[cfg(feature = "cli")]
+pub(crate) use {
+    download::Progress,
+    input::Selected,
+    load::{open, select},
+    read::{Group, read_events},
+    remote::{Remote, as_url, without_login},
+};
 
 /// The most bytes that an input may have after unpacking.
+#[cfg(feature = "files")]
 pub(crate) const MAX_BYTES: u64 = 1 << 30;
 /// The most days that a series or a simulation may span.
 pub(crate) const MAX_DAYS: usize = 40_000;
 /// The most regions that an input may hold.
+#[cfg(feature = "files")]
 pub(crate) const MAX_REGIONS: usize = 20_000;

@@ -2,17 +2,26 @@
 
 use std::path::{Path, PathBuf};
 
+use serde::{Deserialize, Serialize};
+
 use super::{Counts, DateOrder, DatedBy, Measure, Source, WeekSystem};
+use crate::distribution::Disease;
+use crate::error::Result;
 
 /// Which series to load. The fields are the command line's flags of the same names.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct LoadOptions {
     /// `--country` or `--region`: a code or a name. A file with only one region needs none.
     pub region: Option<String>,
-    /// By default the built-in figures if they hold the region, else JHU's.
+    /// The name of a [`Disease`]. It chooses the source, and the counts in a source of several. A fit
+    /// needs that disease's generation time in its own options.
+    pub disease: Option<String>,
+    /// By default one that holds the disease and the region. For COVID-19, that is the built-in
+    /// figures if they hold the region, else JHU's.
     pub source: Option<Source>,
-    /// A file to read instead of a source; `-` is standard input.
+    /// A file or a URL to read instead of a source; `-` is standard input.
     pub input: Option<PathBuf>,
     /// Overrides the file's population column and the country table.
     pub population: Option<u64>,
@@ -49,6 +58,24 @@ pub struct LoadOptions {
     pub filters: Vec<(String, String)>,
     /// Forbids downloads, as `SIRFIT_OFFLINE=1` does.
     pub offline: bool,
+    #[serde(skip)]
+    pub(crate) quirks: Quirks,
+}
+
+/// What is known of a public source's file, and could not be told from it.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Quirks {
+    /// Only the columns that the options name are read, so the publisher may add others.
+    pub only_named_columns: bool,
+    /// More columns to read then, since they tell the rows of a date apart.
+    pub other_columns: Vec<String>,
+    /// A blank count is 0 where this column is not blank.
+    pub blank_is_zero_beside: Option<String>,
+    /// There are rows only for the days with cases.
+    pub no_row_is_zero: bool,
+    /// Some rows stand twice, which is no news.
+    pub repeats_rows: bool,
 }
 
 impl LoadOptions {
@@ -66,6 +93,10 @@ impl LoadOptions {
             input: Some(path.as_ref().into()),
             ..Self::default()
         }
+    }
+
+    pub(crate) fn disease(&self) -> Result<Option<&'static Disease>> {
+        self.disease.as_deref().map(Disease::named).transpose()
     }
 
     /// The columns that the options name.

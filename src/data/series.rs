@@ -27,13 +27,19 @@ const DAY_ZERO_DIVISOR: f64 = 100.0;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Provenance {
-    /// `built-in`, `jhu`, `owid`, `who`, or the name of a file.
+    /// The name of a public source or of a file.
     pub source: String,
     /// What the source's column holds.
     pub counts: Counts,
     /// What is counted.
     #[serde(default)]
     pub measure: Measure,
+    /// The name of the [`Disease`](crate::Disease), if the source or the caller says which it is.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub disease: Option<String>,
+    /// The days up to `last_day` that a public source is still filling in.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub incomplete_days: Option<usize>,
     /// What the dates are the dates of, if the file says that it is not the report.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub dated_by_event: Option<DateEvent>,
@@ -110,6 +116,8 @@ impl CaseSeries {
             source: "memory".into(),
             counts,
             measure: Measure::Cases,
+            disease: None,
+            incomplete_days: None,
             dated_by_event: None,
             columns: None,
             credit: None,
@@ -253,6 +261,19 @@ impl CaseSeries {
     /// The day of the last slot.
     pub(crate) fn end(&self) -> Day {
         self.start.at(self.observed.len() - 1)
+    }
+
+    /// A warning if it ends among the days that its source is still filling in.
+    pub(crate) fn open_end(&self) -> Option<String> {
+        let cut_off = usize::try_from(self.data.last_day.since(self.end())?).ok()?;
+        let days = (self.data.incomplete_days?.checked_sub(cut_off)).filter(|days| *days > 0)?;
+        Some(format!(
+            "the last {} of {} are usually incomplete and revised upwards, which can feign a \
+             decline. Pass over them with --skip-last {days}, or correct them with --truncation \
+             MEAN,SD",
+            text::plural(days, "day"),
+            self.data.source
+        ))
     }
 
     /// Whether there is a slot for this day.

@@ -3,6 +3,7 @@
 mod disease;
 mod file;
 mod gamma;
+pub(crate) mod written;
 
 use std::path::Path;
 

@@ -23,6 +23,8 @@ pub(crate) enum Detail {
     Table,
     /// The same, and no latest R.
     Windows,
+    /// The same, and only the warnings that bear on a forecast.
+    Forecast,
 }
 
 /// The fits of an analysis, with the doubts that came up in making them.
@@ -141,7 +143,7 @@ pub(super) fn fit_all(
         latest: None,
         warnings: Vec::new(),
     };
-    if detail != Detail::Windows {
+    if matches!(detail, Detail::Full | Detail::Table) {
         let (latest, warning) = main.latest(series, options);
         all.latest = latest;
         all.warnings.extend(warning);

@@ -42,9 +42,8 @@ mod validate;
 
 pub(crate) use epidemic::{Epidemic, Trajectory};
 pub(crate) use infections::Compartments;
-pub(crate) use intervals::NORMAL_QUANTILE;
 pub use latest::Latest;
-pub(crate) use latest::doubling_days;
+pub(crate) use latest::{Incomplete, doubling_days};
 pub use nowcast::Nowcast;
 pub(crate) use observations::Outcome;
 pub use options::{FitOptions, Loss, Method, Target, Windows};
@@ -117,23 +116,24 @@ pub(crate) fn fit_in(
         warnings: series.warnings.clone(),
     };
     analysis.nowcast = nowcast::nowcasts(&analysis);
-    let cautions = cautions::cautions(&analysis, &series, options);
+    let cautions = match detail {
+        Detail::Forecast => cautions::for_forecast(&analysis, &series, options),
+        _ => cautions::cautions(&analysis, &series, options),
+    };
     analysis.warnings.extend(cautions);
     analysis.warnings.extend(made.warnings);
     Ok(analysis)
 }
 
-/// The warning that a fit would give if the last reports may be incomplete, without the fit.
-pub(crate) fn incomplete_reports(series: &CaseSeries, options: &FitOptions) -> Option<String> {
-    let (series, settings) = prepare(series, options).ok()?;
-    let data = FitData::new(&series, options, &settings).ok()?;
-    let recent = latest::Recent {
-        whole: &Setup::new(&data, options, &settings).ok()?,
-        from_rates: Default::default(),
-        series: &series,
-        options,
-    };
-    recent.checked(None).1
+/// What a fit would say if the last reports of a [prepared](prepare) series may be incomplete,
+/// without the fit.
+pub(crate) fn incomplete_reports(
+    series: &CaseSeries,
+    options: &FitOptions,
+    settings: &Settings,
+) -> Option<Incomplete> {
+    let data = FitData::new(series, options, settings).ok()?;
+    Incomplete::find(&data.observations, series, options)
 }
 
 /// The series as a fit sees it, cut at the last day and with the unwanted reports passed over, and

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::data::CaseSeries;
 use crate::day::Day;
-use crate::distribution::DayDistribution;
+use crate::distribution::{DayDistribution, written};
 use crate::error::Result;
 use crate::keyword::keywords;
 use crate::model::{Integrator, Model};
@@ -128,7 +128,18 @@ keywords!(Loss, "loss": Negbin = "negbin", Poisson = "poisson", Squares = "squar
 ///
 /// The default is SIR with gamma 1/14 under RK4, in 10-day windows, by the argmin method with the
 /// negative-binomial loss and by the decimal search to four places.
-#[derive(Clone, Debug)]
+///
+/// Like all options, they can be read and written with serde. What is left out keeps its default.
+///
+/// ```
+/// let options: sirfit::FitOptions = serde_json::from_str(
+///     r#"{"windows": "smooth", "generation_time": "flu", "truncation": {"mean": 3, "sd": 2}}"#,
+/// )?;
+/// assert_eq!(options.windows, sirfit::Windows::Smooth);
+/// # Ok::<(), serde_json::Error>(())
+/// ```
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct FitOptions {
     /// Day 0. By default the first day with 100 cases, or 1% of the final total if that is fewer.
@@ -151,6 +162,7 @@ pub struct FitOptions {
     pub model: Model,
     /// `--generation-time` or `--disease`: fit the renewal equation in the place of `model`. It
     /// needs no population.
+    #[serde(deserialize_with = "written::generation_time")]
     pub generation_time: Option<DayDistribution>,
     /// Constant rates to estimate as well.
     pub free: Vec<String>,
@@ -168,9 +180,11 @@ pub struct FitOptions {
     /// Mean days from infection to report.
     pub delay: f64,
     /// The whole distribution of those days, in the place of `delay`.
+    #[serde(deserialize_with = "written::delay")]
     pub delay_distribution: Option<DayDistribution>,
     /// The days from a row's date until its cases are in the file, to correct the last rows. For a
     /// series with report dates, it is estimated from them by default.
+    #[serde(deserialize_with = "written::delay")]
     pub truncation: Option<DayDistribution>,
     /// Pass over the reports of this many last days.
     pub skip_last: usize,

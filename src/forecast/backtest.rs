@@ -1,12 +1,17 @@
 //! Forecasts from each past week, scored against what then happened.
 
+use std::borrow::Cow;
+use std::ops::RangeInclusive;
+
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::basis::{Basis, Outcomes};
+use super::basis::Basis;
+use super::outcomes::Outcomes;
+use super::outlook::Outlook;
 use super::result::Quantiles;
 use super::score::{covers, weighted_interval_score};
-use super::{ForecastOptions, LEVELS, WEEK, outlook};
+use super::{ForecastOptions, LEVELS, WEEK, projection};
 use crate::data::{CaseSeries, Provenance, Region};
 use crate::day::Day;
 use crate::document::FORMAT;
@@ -67,29 +72,149 @@ struct Trial {
     in_95: bool,
 }
 
+/// One region that is being tested.
+struct Subject<'a> {
+    series: Cow<'a, CaseSeries>,
+    /// The days that may be origins.
+    origins: RangeInclusive<Day>,
+}
+
+/// The trials of one region from one origin.
+struct Round {
+    /// The region's position among the subjects.
+    subject: usize,
+    origin: Day,
+    trials: Vec<Trial>,
+}
+
 /// Rolls the origin back through the series a week at a time. `options.to` ends the series.
 pub fn backtest(series: &CaseSeries, options: &ForecastOptions) -> Result<Backtest> {
+    backtest_together(&[series], options)?.remove(0)
+}
+
+/// Scores the forecasts of [`forecast_together`](super::forecast_together), with a result for each
+/// series.
+pub fn backtest_together(
+    series: &[&CaseSeries],
+    options: &ForecastOptions,
+) -> Result<Vec<Result<Backtest>>> {
     options.validate()?;
-    let series = &*series.until(options.to)?;
-    let outcomes = Outcomes::new(series);
-
-    // The whole series must be fit for a forecast; an early origin that is not is passed over.
-    let whole = Basis::new(series, options, None)?;
-    let days: Vec<Day> = (1..=MAX_ORIGINS)
-        .rev()
-        .map(|back| whole.last_report() + -back * WEEK as i64)
-        .filter(|day| *day >= whole.analysis.dates[0].at(WEEK))
+    let subjects: Vec<Result<Subject<'_>>> = (series.par_iter())
+        .map(|series| Subject::new(series, options))
         .collect();
-    let mut made: Vec<(Day, Vec<Trial>)> = (days.par_iter())
-        .filter_map(|day| Basis::new(series, options, Some(*day)).ok())
-        .map(|basis| (basis.origin, trials(&basis, &outcomes, options.weeks)))
+    let outcomes: Vec<Option<Outcomes<'_>>> = (subjects.iter())
+        .map(|subject| Some(Outcomes::new(&subject.as_ref().ok()?.series)))
         .collect();
-    made.dedup_by_key(|(origin, _)| *origin);
 
+    let mut rounds: Vec<Round> = (shared_origins(&subjects).into_par_iter())
+        .flat_map_iter(|day| rounds_from(day, &subjects, &outcomes, options))
+        .collect();
+    drop(outcomes);
+    rounds.sort_by_key(|round| (round.subject, round.origin));
+    rounds.dedup_by_key(|round| (round.subject, round.origin));
+
+    let results = subjects.into_iter().enumerate().map(|(index, subject)| {
+        let first = rounds.partition_point(|round| round.subject < index);
+        let end = rounds.partition_point(|round| round.subject <= index);
+        summarise(&subject?.series, &rounds[first..end], options.weeks)
+    });
+    Ok(results.collect())
+}
+
+impl<'a> Subject<'a> {
+    /// The whole series must be fit for a forecast; an early origin that is not is passed over.
+    fn new(series: &'a CaseSeries, options: &ForecastOptions) -> Result<Self> {
+        let series = series.until(options.to)?;
+        let whole = Basis::new(&series, options, None)?;
+        let last_report = whole.last_report();
+        let first =
+            (last_report + -MAX_ORIGINS * WEEK as i64).max(whole.analysis.dates[0].at(WEEK));
+        Ok(Self {
+            series,
+            origins: first..=last_report + -(WEEK as i64),
+        })
+    }
+}
+
+/// Every seventh day back from the last origin of any subject, as long as one of them has it.
+fn shared_origins(subjects: &[Result<Subject<'_>>]) -> Vec<Day> {
+    let mut latest_first: Vec<&Subject<'_>> = subjects.iter().flatten().collect();
+    latest_first.sort_by_key(|subject| std::cmp::Reverse(*subject.origins.end()));
+
+    let mut days: Vec<Day> = Vec::new();
+    for subject in latest_first {
+        let end = *subject.origins.end();
+        // It goes on from the days so far, unless it ends before them.
+        let next = days
+            .last()
+            .map_or(end, |day| *day + -(WEEK as i64))
+            .min(end);
+        let weekly = (0..).map(|back: i64| next + -back * WEEK as i64);
+        days.extend(weekly.take_while(|day| subject.origins.contains(day)));
+    }
+    days
+}
+
+/// The forecasts that all subjects together would have got on one day.
+fn rounds_from(
+    day: Day,
+    subjects: &[Result<Subject<'_>>],
+    outcomes: &[Option<Outcomes<'_>>],
+    options: &ForecastOptions,
+) -> Vec<Round> {
+    let bases: Vec<(usize, Basis)> = (subjects.iter().enumerate())
+        .filter_map(|(index, subject)| {
+            let subject = subject
+                .as_ref()
+                .ok()
+                .filter(|own| own.origins.contains(&day))?;
+            Some((index, Basis::new(&subject.series, options, Some(day)).ok()?))
+        })
+        .collect();
+    let together: Vec<&Basis> = bases.iter().map(|(_, basis)| basis).collect();
+    let outlooks = Outlook::of_all(&together, options.weeks);
+
+    let rounds = (bases.iter().zip(&outlooks)).filter_map(|((index, basis), outlook)| {
+        Some(Round {
+            subject: *index,
+            origin: basis.origin,
+            trials: trials(outlook, outcomes[*index].as_ref()?, options.weeks),
+        })
+    });
+    rounds.collect()
+}
+
+/// Both models' forecasts from one origin, for the weeks whose outcome is known.
+fn trials(outlook: &Outlook<'_>, outcomes: &Outcomes<'_>, weeks: usize) -> Vec<Trial> {
+    let basis = outlook.basis;
+    let mut trials: Vec<Trial> = Vec::new();
+    for (horizon, basic) in (1..).zip(projection::basic_cases(basis, weeks)) {
+        let Some(outcome) = outcomes.week_ending(basis.origin.at(WEEK * horizon)) else {
+            continue;
+        };
+        let outcome = outcome.round();
+        let baseline_wis = weighted_interval_score(&baseline(basis, horizon), outcome);
+        let forecasts = [
+            (FitKind::Basic, outlook.quantiles_around(basic, horizon)),
+            (FitKind::Windowed, outlook.quantiles(horizon)),
+        ];
+        trials.extend(forecasts.map(|(kind, quantiles)| Trial {
+            kind,
+            horizon,
+            wis: weighted_interval_score(&quantiles, outcome),
+            baseline_wis,
+            in_50: covers(&quantiles, 0.25, outcome),
+            in_95: covers(&quantiles, 0.025, outcome),
+        }));
+    }
+    trials
+}
+
+fn summarise(series: &CaseSeries, rounds: &[Round], weeks: usize) -> Result<Backtest> {
     let mut scores: Vec<Score> = Vec::new();
     for kind in [FitKind::Windowed, FitKind::Basic] {
-        for horizon in 1..=options.weeks {
-            let alike: Vec<&Trial> = (made.iter().flat_map(|(_, trials)| trials))
+        for horizon in 1..=weeks {
+            let alike: Vec<&Trial> = (rounds.iter().flat_map(|round| &round.trials))
                 .filter(|trial| trial.kind == kind && trial.horizon == horizon)
                 .collect();
             scores.extend(Score::mean_of(&alike));
@@ -105,32 +230,10 @@ pub fn backtest(series: &CaseSeries, options: &ForecastOptions) -> Result<Backte
         format: FORMAT,
         region: series.region.clone(),
         data: series.data.clone(),
-        origins: made.iter().map(|(origin, _)| *origin).collect(),
+        origins: rounds.iter().map(|round| round.origin).collect(),
         scores,
         warnings: series.warnings.clone(),
     })
-}
-
-/// Both models' forecasts from one origin, for the weeks whose outcome is known.
-fn trials(basis: &Basis, outcomes: &Outcomes<'_>, weeks: usize) -> Vec<Trial> {
-    let mut trials: Vec<Trial> = Vec::new();
-    for kind in [FitKind::Basic, FitKind::Windowed] {
-        for (horizon, outlook) in (1..).zip(outlook::project(basis, kind, weeks)) {
-            let Some(outcome) = outcomes.week_ending(basis.origin.at(WEEK * horizon)) else {
-                continue;
-            };
-            let outcome = outcome.round();
-            trials.push(Trial {
-                kind,
-                horizon,
-                wis: weighted_interval_score(&outlook.quantiles, outcome),
-                baseline_wis: weighted_interval_score(&baseline(basis, horizon), outcome),
-                in_50: covers(&outlook.quantiles, 0.25, outcome),
-                in_95: covers(&outlook.quantiles, 0.025, outcome),
-            });
-        }
-    }
-    trials
 }
 
 /// The last week again, give or take the recent weekly changes in both directions, as a random

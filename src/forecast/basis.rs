@@ -1,11 +1,12 @@
-//! The fit from which a forecast starts, and the outcomes that it is held against.
+//! The fit from which a forecast starts.
 
+use super::history::History;
 use super::{ForecastOptions, WEEK};
-use crate::data::{CaseSeries, Counts};
+use crate::data::{CaseSeries, Counts, RepairKind};
 use crate::day::Day;
 use crate::error::{Result, refuse};
-use crate::fit::{self, Analysis, Detail, FitOptions, Loss, Method, Windows};
-use crate::text::plural;
+use crate::fit::{self, Analysis, Detail, FitOptions, Loss, Method, Settings, Trajectory, Windows};
+use crate::text::{plural, whole};
 
 /// Growth is one week against the one before.
 const MIN_DAYS: usize = 2 * WEEK;
@@ -15,13 +16,24 @@ const WANTED_DAYS: usize = 4 * WEEK;
 /// A fit in weekly windows that end on the last usable report, made from the data up to an origin.
 pub(super) struct Basis {
     pub analysis: Analysis,
+    /// The run of its windowed fit.
+    pub past: Trajectory,
+    pub history: History,
     pub origin: Day,
-    /// Cases on each day of the series up to the last usable report, after repairs and with
-    /// those that are still to come.
-    pub daily: Vec<f64>,
+    /// The same data read in another way that it cannot rule out, and that leaves more cases: a
+    /// last report that looks like a backlog is real, or last reports that fall short are late.
+    pub rival: Option<Box<Basis>>,
+}
+
+/// A doubt about the last reports.
+struct Doubt {
+    warning: String,
+    /// The options under which they are read in the other way, if there is one.
+    rival: Option<FitOptions>,
 }
 
 impl Basis {
+    /// From the data up to `to`.
     pub fn new(series: &CaseSeries, options: &ForecastOptions, to: Option<Day>) -> Result<Self> {
         if series.data.counts == Counts::Active {
             refuse!(
@@ -29,15 +41,30 @@ impl Basis {
                  Give new or cumulative counts"
             );
         }
-        let model = FitOptions {
+        let options = FitOptions {
             to,
             ..options.fit_options()
         };
-        model.validate()?;
-        let (known, settings) = fit::prepare(series, &model)?;
-        let mut known = known.into_owned();
-        let origin = known.end();
+        options.validate()?;
+        let (known, settings) = fit::prepare(series, &options)?;
+        let doubt = Doubt::about_backlog(&known, &options)
+            .or_else(|| Doubt::about_late_reports(&known, &options, &settings));
 
+        let mut basis = Self::fitted(known.into_owned(), &options, settings)?;
+        if let Some(Doubt { warning, rival }) = doubt {
+            basis.analysis.warnings.push(warning);
+            basis.rival = rival.and_then(|options| {
+                let (known, settings) = fit::prepare(series, &options).ok()?;
+                let rival = Self::fitted(known.into_owned(), &options, settings);
+                rival.ok().map(Box::new)
+            });
+        }
+        Ok(basis)
+    }
+
+    /// `known` is the series as a fit with these options sees it.
+    fn fitted(mut known: CaseSeries, options: &FitOptions, settings: Settings) -> Result<Self> {
+        let origin = known.end();
         // Days that await their report are forecast along with the coming weeks.
         let last = known.repaired.last_report();
         if known.report_dates.take().is_some() {
@@ -59,32 +86,47 @@ impl Basis {
 
         // Counted back from the last day, so that the first window takes the remainder.
         let boundaries = (first + WEEK..=last - WEEK).rev().step_by(WEEK);
-        let fit_options = FitOptions {
+        let weekly = FitOptions {
             from: Some(known.start.at(first)),
             windows: Windows::Breaks(boundaries.map(|day| known.start.at(day + 1)).collect()),
             methods: vec![Method::Argmin],
             // Under the Poisson loss, each week's fitted cases add up to the reported ones.
             loss: Loss::Poisson,
+            // Reports are forecast from reports. A delay would only say when their infections
+            // happened, and leave the last betas to chance.
+            delay: 0.0,
+            delay_distribution: None,
             truncation: settings.truncation,
             to: None,
             skip_last: 0,
             skip: Vec::new(),
-            ..model
+            ..options.clone()
         };
-        let analysis = fit::fit_in(Detail::Windows, &known, &fit_options)?;
-        let mut daily = known.repaired.spread(|period| period.count);
-        for (cases, share) in daily[first..].iter_mut().zip(&analysis.completeness) {
-            *cases /= share;
+        let analysis = fit::fit_in(Detail::Forecast, &known, &weekly)?;
+        let past = analysis.replay(analysis.windowed());
+        let mut history = History::new(&known, &analysis, &past.cases);
+        if options.from.is_some() {
+            history.keep_last((last - first) / WEEK);
         }
         Ok(Self {
             analysis,
+            past,
+            history,
             origin,
-            daily,
+            rival: None,
         })
     }
 
+    /// Forecasts the weeks after a later day, up to which there are no reports.
+    pub fn postpone(&mut self, origin: Day) {
+        self.origin = self.origin.max(origin);
+        if let Some(rival) = &mut self.rival {
+            rival.postpone(origin);
+        }
+    }
+
     pub fn last_report(&self) -> Day {
-        self.analysis.dates[self.analysis.dates.len() - 1]
+        self.history.end
     }
 
     /// Days from the last usable report to the origin.
@@ -94,30 +136,45 @@ impl Basis {
 
     /// The cases of each whole week up to the last report, the latest first.
     pub fn past_weeks(&self) -> impl Iterator<Item = f64> + '_ {
-        (self.daily[1..].rchunks_exact(WEEK)).map(|week| week.iter().sum())
+        self.history.weeks.iter().rev().map(|week| week.cases)
     }
 }
 
-/// The cases that came, after repairs.
-pub(super) struct Outcomes<'a> {
-    series: &'a CaseSeries,
-    /// NaN on days whose cases are unknown.
-    daily: Vec<f64>,
-}
-
-impl<'a> Outcomes<'a> {
-    pub fn new(series: &'a CaseSeries) -> Self {
-        Self {
-            series,
-            daily: series.repaired.known_days(),
-        }
+impl Doubt {
+    /// Only the reports after a leap can show that it was a backlog.
+    fn about_backlog(known: &CaseSeries, options: &FitOptions) -> Option<Self> {
+        let end = known.repaired.last_report();
+        let last = (known.repaired.periods.iter())
+            .rfind(|period| period.end == end)
+            .filter(|period| period.is(RepairKind::Backlog))?;
+        Some(Self {
+            warning: format!(
+                "the last report has {} {} where about {} were due. It may be a backlog or a real \
+                 rise, and the data cannot tell yet: the median takes it for a backlog, and the \
+                 upper quantiles for real. If it is real, add --keep-backlogs",
+                whole(last.reported),
+                known.data.measure,
+                whole(last.count)
+            ),
+            rival: Some(FitOptions {
+                keep_backlogs: true,
+                ..options.clone()
+            }),
+        })
     }
 
-    /// The cases of the seven days up to `end`; `None` unless all of them are known.
-    pub fn week_ending(&self, end: Day) -> Option<f64> {
-        let last = self.series.index_of(end, "").ok()?;
-        let first = last.checked_sub(WEEK - 1)?;
-        let cases: f64 = self.daily.get(first..=last)?.iter().sum();
-        cases.is_finite().then_some(cases)
+    fn about_late_reports(
+        known: &CaseSeries,
+        options: &FitOptions,
+        settings: &Settings,
+    ) -> Option<Self> {
+        let incomplete = fit::incomplete_reports(known, options, settings)?;
+        Some(Self {
+            warning: incomplete.warning,
+            rival: incomplete.days_to_skip.map(|skip_last| FitOptions {
+                skip_last,
+                ..options.clone()
+            }),
+        })
     }
 }

@@ -1,26 +1,48 @@
 //! Weekly case quantiles from a fit, and their scores on past weeks.
+//!
+//! | Step | Module |
+//! | --- | --- |
+//! | Fit the data up to the origin in weekly windows | [`basis`] |
+//! | Take its weekly counts | [`history`] |
+//! | Extend them by a damped trend | [`trend`] |
+//! | Correct that by what their past shows | [`learning`] |
+//! | Put quantiles around the median | [`outlook`] |
+//! | Find the R of that median | [`projection`] |
 
 mod backtest;
 mod basis;
+mod history;
+mod hub;
+mod learning;
 mod options;
+mod outcomes;
 mod outlook;
+mod projection;
 mod result;
 mod score;
 mod trend;
 
-pub use backtest::{Backtest, Score, backtest};
+use rayon::prelude::*;
+
+pub use backtest::{Backtest, Score, backtest, backtest_together};
+#[cfg(feature = "cli")]
+pub(crate) use hub::check_model_id;
+pub use hub::{Hub, Submission};
 pub use options::ForecastOptions;
 pub(crate) use result::LEVELS;
 pub use result::{Forecast, ForecastWeek};
 
 use crate::data::CaseSeries;
-use crate::day::Day;
+use crate::day::{Day, WEEK};
 use crate::document::FORMAT;
-use crate::error::Result;
-use crate::fit::FitKind;
-use basis::{Basis, Outcomes};
+use crate::error::{Result, refuse};
+use basis::Basis;
+use outcomes::Outcomes;
+use outlook::Outlook;
 
-const WEEK: usize = 7;
+/// For a hub, a region whose data ends more days than this before the others' is left out: its
+/// first week would lie beyond the horizons that have been scored.
+const LONGEST_LAG: i64 = 3 * WEEK as i64;
 /// Past weeks that a forecast keeps, for its plot.
 const HISTORY_WEEKS: usize = 16;
 /// The weeks ahead for which `docs/forecasts.md` has scores.
@@ -37,33 +59,105 @@ const SCORED_WEEKS: usize = 4;
 /// # Ok::<(), sirfit::Error>(())
 /// ```
 pub fn forecast(series: &CaseSeries, options: &ForecastOptions) -> Result<Forecast> {
-    options.validate()?;
-    let basis = Basis::new(series, options, options.to)?;
-    let outcomes = Outcomes::new(series);
+    forecast_together(&[series], options)?.remove(0)
+}
 
-    let mut weeks: Vec<ForecastWeek> = Vec::new();
-    for outlook in outlook::project(&basis, FitKind::Windowed, options.weeks) {
-        let start = basis.origin.at(WEEK * weeks.len() + 1);
-        let end = start.at(WEEK - 1);
-        weeks.push(ForecastWeek {
-            start,
+/// Forecasts several regions of one disease, and lets those that move together inform each other.
+/// That is more accurate than a [`forecast()`] of each.
+///
+/// There is a result for each series, in their order, so one that fails does not stop the others.
+pub fn forecast_together(
+    series: &[&CaseSeries],
+    options: &ForecastOptions,
+) -> Result<Vec<Result<Forecast>>> {
+    options.validate()?;
+    let mut bases: Vec<Result<Basis>> = (series.par_iter())
+        .map(|series| basis_of(series, options))
+        .collect();
+    if options.hub.is_some() {
+        share_origin(&mut bases);
+    }
+
+    let usable: Vec<&Basis> = bases.iter().flatten().collect();
+    let outlooks = Outlook::of_all(&usable, options.weeks);
+    let own_series = (series.iter().zip(&bases)).filter(|(_, basis)| basis.is_ok());
+    let jobs: Vec<(&CaseSeries, &Outlook<'_>)> = own_series
+        .map(|(series, _)| *series)
+        .zip(&outlooks)
+        .collect();
+    let made: Vec<Forecast> = (jobs.into_par_iter())
+        .map(|(series, outlook)| assemble(series, outlook, options))
+        .collect();
+    drop(outlooks);
+
+    let mut made = made.into_iter();
+    let results = bases
+        .into_iter()
+        .map(|basis| basis.map(|_| made.next().expect("each basis has its forecast")));
+    Ok(results.collect())
+}
+
+fn basis_of(series: &CaseSeries, options: &ForecastOptions) -> Result<Basis> {
+    let Some(hub) = options.hub else {
+        return Basis::new(series, options, options.to);
+    };
+    // A region that is a week behind still has a place in the round.
+    let to = options.to.filter(|day| *day < series.end());
+    hub.check(&*series.until(to)?)?;
+    Basis::new(series, options, to)
+}
+
+/// A hub's file is of one round, so every region is forecast from the last day of any.
+fn share_origin(bases: &mut [Result<Basis>]) {
+    let Some(origin) = bases.iter().flatten().map(|basis| basis.origin).max() else {
+        return;
+    };
+    for result in bases {
+        if let Ok(basis) = result
+            && let Err(error) = postpone(basis, origin)
+        {
+            *result = Err(error);
+        }
+    }
+}
+
+fn postpone(basis: &mut Basis, origin: Day) -> Result<()> {
+    if (origin.since(basis.origin)).is_none_or(|days| days > LONGEST_LAG) {
+        refuse!(
+            "its data ends on {}, too long before the others' on {origin} for the same round. \
+             Leave it out",
+            basis.origin
+        );
+    }
+    basis.postpone(origin);
+    Ok(())
+}
+
+fn assemble(series: &CaseSeries, outlook: &Outlook<'_>, options: &ForecastOptions) -> Forecast {
+    let basis = outlook.basis;
+    let outcomes = Outcomes::new(series);
+    let reproduction = projection::reproduction(basis, outlook, options.weeks);
+    let weeks = (1..).zip(reproduction).map(|(horizon, r_eff)| {
+        let end = basis.origin.at(WEEK * horizon);
+        ForecastWeek {
+            start: basis.origin.at(WEEK * (horizon - 1) + 1),
             end,
-            quantiles: (LEVELS.iter().zip(outlook.quantiles))
+            quantiles: (LEVELS.iter().zip(outlook.quantiles(horizon)))
                 .map(|(level, cases)| (level.to_string(), cases as u64))
                 .collect(),
-            r_eff: outlook.r_eff,
+            r_eff,
             observed: outcomes.week_ending(end),
-        });
-    }
-    Ok(Forecast {
+        }
+    });
+    Forecast {
         format: FORMAT,
         origin: basis.origin,
-        weeks,
-        history: history(&basis),
-        warnings: warnings(series, &basis, options),
-        region: basis.analysis.region,
-        data: basis.analysis.data,
-    })
+        weeks: weeks.collect(),
+        history: history(basis),
+        warnings: warnings(basis, options),
+        region: basis.analysis.region.clone(),
+        data: basis.analysis.data.clone(),
+    }
 }
 
 /// The last day and the cases of recent weeks, the earliest first.
@@ -76,13 +170,8 @@ fn history(basis: &Basis) -> Vec<(Day, f64)> {
     weeks
 }
 
-fn warnings(series: &CaseSeries, basis: &Basis, options: &ForecastOptions) -> Vec<String> {
-    let mut warnings = series.warnings.clone();
-    let fit_options = crate::fit::FitOptions {
-        to: options.to,
-        ..options.fit_options()
-    };
-    warnings.extend(crate::fit::incomplete_reports(series, &fit_options));
+fn warnings(basis: &Basis, options: &ForecastOptions) -> Vec<String> {
+    let mut warnings = basis.analysis.warnings.clone();
     if basis.silent_days() >= WEEK {
         warnings.push(format!(
             "there is no usable report after {}; \

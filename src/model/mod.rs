@@ -258,8 +258,12 @@ impl From<Model> for String {
 impl TryFrom<String> for Model {
     type Error = Error;
 
+    /// From a built-in model's name, or the text of a model file.
     fn try_from(text: String) -> Result<Self> {
-        Self::from_toml(&text)
+        match Self::is_built_in(&text) {
+            true => Self::open(&text),
+            false => Self::from_toml(&text),
+        }
     }
 }
 

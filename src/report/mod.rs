@@ -12,6 +12,7 @@ pub(crate) mod simulation;
 mod table;
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 pub use chart::PlotFormat;
 pub use fit::write_report;
@@ -30,7 +31,8 @@ const R_DECIMALS: usize = 2;
 const PERCENT_DECIMALS: usize = 2;
 
 /// How a report's plots look, and what it says about its own making.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct ReportOptions {
     /// The file type of the plots.
@@ -40,6 +42,7 @@ pub struct ReportOptions {
     /// Labelled days to mark on the plots.
     pub events: Vec<(Day, String)>,
     /// How to make the report again, which only the command line knows.
+    #[serde(skip)]
     pub(crate) recipe: Option<RecipeText>,
 }
 

@@ -1,5 +1,7 @@
 //! What a caller asks of a scenario.
 
+use serde::{Deserialize, Serialize};
+
 use crate::day::Day;
 use crate::document::Document;
 use crate::error::Error;
@@ -9,7 +11,8 @@ use crate::text;
 pub(super) const CUSTOM_RUN: &str = "custom";
 
 /// What to change about a scenario for one call.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct SimulateOptions {
     /// Overrides the number of days.

@@ -1,5 +1,7 @@
 //! A fit replayed with another course of beta.
 
+use serde::{Deserialize, Serialize};
+
 use super::head::check_days;
 use super::run::{Roles, Run, Simulation};
 use crate::day::Day;
@@ -12,7 +14,8 @@ use crate::text::{listed, plural};
 const SUGGESTED_CHANGES: usize = 3;
 
 /// How to change a fit's course.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct WhatIf {
     /// Multiply beta by a factor from a day on. Several factors multiply.

@@ -86,23 +86,58 @@ impl Plan {
 
     /// Puts warnings about the flags in front of each series' own, which its result takes over.
     pub fn with_warnings(mut self, warnings: Vec<String>) -> Self {
+        for series in self
+            .regions
+            .iter_mut()
+            .flat_map(|selected| &mut selected.series)
+        {
+            series.warnings.splice(..0, warnings.iter().cloned());
+        }
         self.shared.warnings = warnings;
         self
     }
 
+    /// The series of the regions that have one.
+    pub fn series(&self) -> Vec<&CaseSeries> {
+        self.regions
+            .iter()
+            .flat_map(|selected| &selected.series)
+            .collect()
+    }
+
     /// Does the work for every region, in parallel.
     pub fn run<T: Send>(self, work: impl Fn(Job<'_>) -> Result<T> + Sync) -> Result<Batch<T>> {
+        let nothing: Vec<()> = vec![(); self.series().len()];
+        self.run_with(nothing, |job, ()| work(job))
+    }
+
+    /// The same, where each of [`Self::series`] has an input that was made for all at once.
+    pub fn run_with<I: Send, T: Send>(
+        self,
+        inputs: Vec<I>,
+        work: impl Fn(Job<'_>, I) -> Result<T> + Sync,
+    ) -> Result<Batch<T>> {
         let Self {
             regions,
             names,
             shared,
         } = self;
+        let mut inputs = inputs.into_iter();
+        let inputs: Vec<Option<I>> = (regions.iter())
+            .map(|selected| selected.series.as_ref().ok().and_then(|_| inputs.next()))
+            .collect();
+
         let bar = output::progress(regions.len());
         let mut outcomes: Vec<Outcome<T>> = regions
             .into_par_iter()
             .zip(names)
+            .zip(inputs)
             .with_max_len(1)
-            .map(|(selected, name)| shared.run_one(selected, name, &work))
+            .map(|((selected, name), input)| {
+                shared.run_one(selected, name, |job| {
+                    work(job, input.expect("each series has an input"))
+                })
+            })
             .inspect(|_| bar.inc(1))
             .collect();
 
@@ -118,15 +153,14 @@ impl Shared {
         &self,
         selected: Selected,
         name: String,
-        work: impl Fn(Job<'_>) -> Result<T>,
+        work: impl FnOnce(Job<'_>) -> Result<T>,
     ) -> Outcome<T> {
         let mut folder = self.folder.clone();
         if self.several {
             folder = folder.map(|parent| parent.join(&name));
         }
 
-        let result = selected.series.and_then(|mut series| {
-            series.warnings.splice(..0, self.warnings.iter().cloned());
+        let result = selected.series.and_then(|series| {
             let result = work(Job {
                 series: &series,
                 checksum: selected.checksum.as_deref(),

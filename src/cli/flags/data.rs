@@ -10,6 +10,7 @@ use crate::data::{
     self, Counts, DateOrder, DatedBy, LoadOptions, Measure, Selected, Source, WeekSystem,
 };
 use crate::day::Day;
+use crate::distribution::Disease;
 use crate::error::Result;
 
 /// Which source, regions and days.
@@ -20,15 +21,19 @@ pub struct DataFlags {
     #[arg(long, visible_alias = "region", value_name = "NAME")]
     pub country: Vec<String>,
 
-    /// Your own CSV, workbook, JSON, Parquet, zip or gzip file; `-` is stdin
-    #[arg(long, value_name = "FILE", conflicts_with = "source")]
+    /// covid, flu, rsv, measles, mpox, ebola or another: picks a source and a generation time
+    #[arg(long, value_name = "NAME")]
+    pub disease: Option<String>,
+
+    /// Your own CSV, workbook, JSON, Parquet, zip or gzip file, or its URL; `-` is stdin
+    #[arg(long, value_name = "FILE|URL", conflicts_with = "source")]
     pub input: Option<PathBuf>,
 
-    /// Default: built-in if it holds the country and dates, else jhu
-    #[arg(long, ignore_case = true, value_parser = choice::<Source>())]
+    /// Default: one that holds the disease and country; for COVID-19, built-in or else jhu
+    #[arg(long, ignore_case = true, value_parser = parse::source())]
     pub source: Option<Source>,
 
-    /// What is counted. Default: cases
+    /// What is counted. Default: cases, or what the source has
     #[arg(long, value_name = "WHAT", ignore_case = true, value_parser = choice::<Measure>())]
     pub measure: Option<Measure>,
 
@@ -120,9 +125,13 @@ struct LayoutFlags {
 }
 
 impl DataFlags {
-    /// Whether the counts come from `--input`.
-    pub fn is_own_file(&self) -> bool {
-        self.input.is_some()
+    /// The disease that is named, or else that of a live source. The COVID-19 archives have SIR as
+    /// their default.
+    pub fn disease(&self) -> Result<Option<&'static Disease>> {
+        let of_source = self.source.and_then(implied_disease);
+        (self.disease.as_deref().or(of_source))
+            .map(Disease::named)
+            .transpose()
     }
 
     /// The options for reading the source, with no region chosen.
@@ -130,6 +139,7 @@ impl DataFlags {
         let layout = &self.layout;
         LoadOptions {
             region: None,
+            disease: self.disease.clone(),
             source: self.source,
             input: self.input.clone(),
             population: self.population,
@@ -149,6 +159,7 @@ impl DataFlags {
             sum: layout.sum,
             filters: layout.filters.clone(),
             offline: self.offline,
+            quirks: Default::default(),
         }
     }
 
@@ -170,6 +181,25 @@ impl DataFlags {
                  one's own",
             );
         }
+        if self.disease.is_some() && self.source.is_none() && regions.iter().any(is_from_archive) {
+            output::note(
+                "these COVID-19 counts are an archive's; `sirfit data sources` lists those that \
+                 are still updated",
+            );
+        }
         Ok(regions)
     }
+}
+
+/// The disease whose generation time a source brings with it.
+pub fn implied_disease(source: Source) -> Option<&'static str> {
+    source.only_disease().filter(|_| source.entry().live)
+}
+
+fn is_from_archive(region: &Selected) -> bool {
+    let Ok(series) = &region.series else {
+        return false;
+    };
+    let source = series.data.source.parse::<Source>();
+    series.data.credit.is_some() && source.is_ok_and(|source| source.entry().last_day.is_some())
 }

@@ -11,7 +11,7 @@ mod report;
 mod reporting;
 mod windows;
 
-pub(super) use data::DataFlags;
+pub(super) use data::{DataFlags, implied_disease};
 pub(super) use durations::Durations;
 pub(super) use estimate::EstimateFlags;
 pub(super) use model::{DEFAULT_MODEL, ModelFlags};

@@ -6,7 +6,7 @@ use super::parse::{assignment, choice};
 use super::reporting::ReportingFlags;
 use super::{DataFlags, Durations};
 use crate::distribution::{DayDistribution, Disease};
-use crate::error::{Result, misuse};
+use crate::error::Result;
 use crate::fit::FitOptions;
 use crate::model::{Integrator, Law, Model};
 use crate::text::{listed, parse_rate, trimmed};
@@ -14,17 +14,11 @@ use crate::text::{listed, parse_rate, trimmed};
 /// The name of the rate that `--gamma` sets.
 const GAMMA: &str = "gamma";
 pub const DEFAULT_MODEL: &str = "sir";
-/// The disease of every built-in and downloadable source.
-const DISEASE_OF_SOURCES: &str = "covid";
 
 /// The model and what it assumes about reporting.
 #[derive(Args)]
 #[command(next_help_heading = "Model")]
 pub struct ModelFlags {
-    /// Use a published generation time: covid, flu, rsv, measles, mpox, ebola and others
-    #[arg(long, value_name = "NAME")]
-    disease: Option<String>,
-
     /// Days from one infection to the next, in the place of a compartment model
     #[arg(
         long,
@@ -116,17 +110,7 @@ impl ModelFlags {
 
     /// The one that is given, or else the disease's, unless a compartment model is asked for.
     fn generation_time(&self, data: &DataFlags) -> Result<Option<DayDistribution>> {
-        let disease = self.disease.as_deref().map(Disease::named).transpose()?;
-        if let Some(disease) = disease
-            && disease.name() != DISEASE_OF_SOURCES
-            && !data.is_own_file()
-        {
-            misuse!(
-                "the built-in and downloadable sources count COVID-19, not {}. \
-                 Give your own counts with --input FILE",
-                disease.name()
-            );
-        }
+        let disease = data.disease()?;
         if let Some(given) = &self.generation_time {
             let flag = "--generation-time";
             return given

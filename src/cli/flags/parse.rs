@@ -2,8 +2,10 @@
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
+use crate::data::Source;
 use crate::day::Day;
 use crate::fit::Windows;
+use crate::forecast::Hub;
 use crate::keyword::Keyword;
 use crate::text::{parse_rate, quoted};
 
@@ -16,6 +18,15 @@ const MAX_POPULATION: f64 = 1e15;
 /// Offers an enum's words. The library's types know nothing of clap, which keeps it out of the API.
 pub fn choice<T: Keyword>() -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(T::WORDS).try_map(|word| word.parse::<T>())
+}
+
+pub fn source() -> impl TypedValueParser<Value = Source> {
+    PossibleValuesParser::new(Source::all().map(Source::name))
+        .try_map(|name| name.parse::<Source>())
+}
+
+pub fn hub() -> impl TypedValueParser<Value = Hub> {
+    PossibleValuesParser::new(Hub::all().map(Hub::name)).try_map(|name| name.parse::<Hub>())
 }
 
 /// `NAME=VALUE`.

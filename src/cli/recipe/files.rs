@@ -8,6 +8,7 @@ use sha2::{Digest, Sha256};
 use super::Recipe;
 use crate::cli::flags::Durations;
 use crate::cli::output;
+use crate::data::as_url;
 use crate::document::Document;
 use crate::model::Model;
 use crate::text;
@@ -20,13 +21,14 @@ pub const DURATION_FLAGS: [&str; 3] = ["generation-time", "delay", "truncation"]
 /// SHA-256 checksums, by the flag that names the file. `input` stands for a downloaded source too.
 pub type Checksums = IndexMap<String, String>;
 
-/// Whether this value of a flag is a path, and neither stdin nor a built-in name.
+/// Whether this value of a flag is a path, and not stdin, a URL or a built-in name.
 pub fn is_file(flag: &str, value: &str) -> bool {
     if DURATION_FLAGS.contains(&flag) {
         return matches!(Durations::parse(value), Ok(Durations::File(_)));
     }
     let is_built_in = flag == "model" && Model::is_built_in(value);
-    FILE_FLAGS.contains(&flag) && value != "-" && !is_built_in
+    let is_url = flag == "input" && as_url(Path::new(value)).is_some();
+    FILE_FLAGS.contains(&flag) && value != "-" && !is_built_in && !is_url
 }
 
 /// Where a recipe's file is: as written, from the recipe's folder; or, if the project has moved,

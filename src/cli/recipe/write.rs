@@ -9,7 +9,8 @@ use toml::{Table, Value};
 use super::files::is_file;
 use super::{CHECKSUMS_KEY, Recipe, is_given, is_switch, long_name, raw_values};
 use crate::cli::batch::Job;
-use crate::cli::flags::DEFAULT_MODEL;
+use crate::cli::flags::{DEFAULT_MODEL, implied_disease};
+use crate::data::{Source, as_url, without_login};
 use crate::document::FORMAT;
 use crate::report::RecipeText;
 
@@ -44,8 +45,10 @@ pub struct StoredFlag {
 
 /// The flags that decide a result, defaults included, so that a later default cannot change it.
 pub fn flags_to_store(fit: &Command, matches: &ArgMatches) -> IndexMap<String, StoredFlag> {
-    let may_have_generation_time =
-        matches.contains_id("generation_time") || matches.contains_id("disease");
+    let source: Option<&Source> = matches.get_one("source");
+    let may_have_generation_time = matches.contains_id("generation_time")
+        || matches.contains_id("disease")
+        || source.is_some_and(|source| implied_disease(*source).is_some());
     let mut flags = IndexMap::new();
     for arg in fit.get_arguments() {
         let name = long_name(arg);
@@ -54,6 +57,15 @@ pub fn flags_to_store(fit: &Command, matches: &ArgMatches) -> IndexMap<String, S
         }
 
         let mut values = raw_values(matches, arg);
+        if name == "input" {
+            // Reports get passed on.
+            for url in values
+                .iter_mut()
+                .filter(|value| as_url(Path::new(value)).is_some())
+            {
+                *url = without_login(url);
+            }
+        }
         if name == "model" && values.is_empty() && !may_have_generation_time {
             values.push(DEFAULT_MODEL.into());
         }
@@ -106,11 +118,13 @@ impl Recipe {
                 "country".into(),
                 StoredFlag::single(&job.series.selector),
             );
-            // `all` is JHU's even for a country that is also built in.
-            if !flags.contains_key("input") && !flags.contains_key("source") {
-                let source = StoredFlag::single(&job.series.data.source);
-                flags.shift_insert(1, "source".into(), source);
-            }
+        }
+        // `all` is JHU's even for a country that is also built in, and a later release may know
+        // another source of a disease.
+        let is_chosen = !flags.contains_key("input") && !flags.contains_key("source");
+        if is_chosen && (job.several || flags.contains_key("disease")) {
+            let source = StoredFlag::single(&job.series.data.source);
+            flags.shift_insert(1, "source".into(), source);
         }
         flags
     }

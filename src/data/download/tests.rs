@@ -1,5 +1,6 @@
 //! Downloads from a scripted server on the loopback interface.
 
+use std::fs;
 use std::io::{Read, Write};
 use std::net::TcpListener;
 use std::thread;
@@ -7,6 +8,7 @@ use std::thread;
 use tempfile::TempDir;
 
 use super::*;
+use crate::data::Source;
 
 const TABLE: &str =
     "Province/State,Country/Region,1/22/20,1/23/20,1/24/20\n,Chile,1,2,3\n,Peru,4,5,6\n";
@@ -54,6 +56,15 @@ fn serve(replies: Vec<Vec<u8>>, pause: Duration) -> (Fetcher, TempDir) {
     (fetcher, cache)
 }
 
+fn remote(source: &str) -> Remote {
+    let holding = source.parse::<Source>().unwrap().holdings().next();
+    Remote::of_source(holding.unwrap()).unwrap()
+}
+
+fn cached(fetcher: &Fetcher, source: &str) -> Result<PathBuf> {
+    fetcher.cached(&remote(source)).map(|copy| copy.path)
+}
+
 fn content(path: Result<PathBuf>) -> String {
     fs::read_to_string(path.unwrap()).unwrap()
 }
@@ -67,14 +78,15 @@ fn follows_redirects_retries_and_then_uses_the_cache() {
         reply("200 OK", TABLE),
     ];
     let (fetcher, _cache) = serve(script, Duration::ZERO);
-    assert_eq!(content(fetcher.cached(Source::Jhu, Measure::Cases)), TABLE);
+    assert_eq!(content(cached(&fetcher, "jhu")), TABLE);
     assert_eq!(
         content(
             Fetcher {
                 offline: true,
                 ..fetcher
             }
-            .cached(Source::Jhu, Measure::Cases)
+            .cached(&remote("jhu"))
+            .map(|copy| copy.path)
         ),
         TABLE
     );
@@ -103,14 +115,11 @@ fn a_bad_answer_never_replaces_a_good_file() {
             [vec![reply("200 OK", OLD)], vec![bad; 4]].concat(),
             Duration::ZERO,
         );
-        fetcher.download(Source::Jhu, Measure::Cases).unwrap();
+        fetcher.download(&remote("jhu")).unwrap();
 
-        let message = fetcher
-            .download(Source::Jhu, Measure::Cases)
-            .unwrap_err()
-            .to_string();
+        let message = fetcher.download(&remote("jhu")).unwrap_err().to_string();
         assert!(message.contains(cause), "{message}");
-        assert_eq!(content(fetcher.cached(Source::Jhu, Measure::Cases)), OLD);
+        assert_eq!(content(cached(&fetcher, "jhu")), OLD);
         assert_eq!(fs::read_dir(cache.path()).unwrap().count(), 1);
     }
 }
@@ -118,11 +127,11 @@ fn a_bad_answer_never_replaces_a_good_file() {
 #[test]
 fn a_slow_transfer_succeeds_and_a_stalled_one_does_not() {
     let (slow, _cache) = serve(vec![reply("200 OK", TABLE)], Duration::from_millis(200));
-    assert_eq!(content(slow.download(Source::Jhu, Measure::Cases)), TABLE);
+    assert_eq!(content(slow.download(&remote("jhu"))), TABLE);
     let (stalled, _cache) = serve(vec![reply("200 OK", TABLE)], Duration::from_secs(20));
     assert!(
         stalled
-            .download(Source::Jhu, Measure::Cases)
+            .download(&remote("jhu"))
             .unwrap_err()
             .to_string()
             .contains("stalled")
@@ -134,12 +143,7 @@ fn two_runs_may_share_a_cache() {
     let (fetcher, cache) = serve(vec![reply("200 OK", TABLE); 2], Duration::from_millis(2));
     thread::scope(|scope| {
         for _ in 0..2 {
-            scope.spawn(|| {
-                assert_eq!(
-                    content(fetcher.download(Source::Jhu, Measure::Cases)),
-                    TABLE
-                )
-            });
+            scope.spawn(|| assert_eq!(content(fetcher.download(&remote("jhu"))), TABLE));
         }
     });
     assert_eq!(fs::read_dir(cache.path()).unwrap().count(), 1);
@@ -152,7 +156,8 @@ fn offline_without_a_cache_says_what_there_is() {
         offline: true,
         ..fetcher
     }
-    .cached(Source::Who, Measure::Cases)
+    .cached(&remote("who"))
+    .map(|copy| copy.path)
     .unwrap_err()
     .to_string();
     assert!(

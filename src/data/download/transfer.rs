@@ -5,11 +5,15 @@ use std::io::{self, Read, Seek, Write};
 use std::path::Path;
 use std::time::Duration;
 
+use flate2::read::MultiGzDecoder;
+use reqwest::StatusCode;
 use reqwest::blocking::{Client, Response};
-use reqwest::header::{RETRY_AFTER, TRANSFER_ENCODING};
-use reqwest::{StatusCode, Version};
+use reqwest::header::ACCEPT_ENCODING;
 
-use crate::data::{LoadOptions, MAX_BYTES, read};
+use super::cache::Validators;
+use super::reply::{self, Failure, causes};
+use crate::data::remote::{Location, Remote, without_login};
+use crate::data::{MAX_BYTES, read};
 use crate::error::Error;
 
 /// The most bytes that are read between two reports of progress.
@@ -32,86 +36,95 @@ pub(crate) enum Progress {
     Note(String),
 }
 
-/// Why one attempt failed.
-pub(super) enum Failure {
-    /// Worth another attempt, perhaps after a pause that the server named.
-    Transient {
-        cause: String,
-        retry_after: Option<Duration>,
-    },
-    /// Another attempt would fail too.
-    Permanent(String),
-    /// The fault is on this machine.
-    Local(Error),
-}
-
-impl Failure {
-    fn transient(cause: String) -> Self {
-        Self::Transient {
-            cause,
-            retry_after: None,
-        }
-    }
-
-    fn too_large() -> Self {
-        Self::Permanent("it is larger than the limit of 1 GiB".into())
-    }
+/// How an attempt succeeded.
+pub(super) enum Outcome {
+    /// The copy is still what the server has.
+    Unchanged,
+    Received(Validators),
 }
 
 /// What every attempt at one file shares.
 pub(super) struct Transfer<'a> {
-    pub client: &'a Client,
+    pub client: Client,
     pub url: &'a str,
+    pub remote: &'a Remote,
+    /// Those of the copy, for a conditional request.
+    pub known: Option<Validators>,
     /// The cached file that the download is to replace.
     pub destination: &'a Path,
     /// The client's limit on silence, for the message.
     pub stall: Duration,
     pub watch: &'a dyn Fn(Progress),
+    /// The length of the last reply that seemed cut off.
+    pub doubted_length: Option<usize>,
 }
 
 impl Transfer<'_> {
-    /// Fills `file`, and succeeds if that is then a whole table of cases.
-    pub fn attempt(&self, file: &mut File) -> Result<(), Failure> {
-        let mut response = self.request()?;
-        let framed = is_framed(&response);
-        self.receive(&mut response, file)?;
+    /// Fills `file`, and succeeds if that is then a whole table.
+    pub fn attempt(&mut self, file: &mut File) -> Result<Outcome, Failure> {
+        let response = self.request()?;
+        match response.status() {
+            StatusCode::OK => {}
+            StatusCode::NOT_MODIFIED if self.known.is_some() => return Ok(Outcome::Unchanged),
+            _ => return Err(Failure::of_status(&response, self.if_moved())),
+        }
+        let validators = Validators::from_response(&response, self.url);
+        let is_framed = reply::is_framed(&response);
+        self.receive(response, file)?;
 
         let bytes = read_back(file).map_err(|cause| self.write_failure(cause))?;
-        let cut_off = !framed && self.looks_cut_off(&bytes);
-        if let Err(error) = read::read(bytes, "download", &LoadOptions::default()) {
-            let cause = format!("the server sent no table of cases ({error})");
-            return Err(Failure::Permanent(cause));
-        }
-        if cut_off {
+        let is_cut_off = !is_framed && self.looks_cut_off(&bytes) && !self.is_confirmed(&bytes);
+        let readable = match &self.remote.reading {
+            Some(options) => read::read(bytes, "download", options).map(drop),
+            None => read::check_decodable(bytes),
+        };
+        if is_cut_off {
             return Err(Failure::transient("the transfer seems cut off".into()));
         }
-        Ok(())
+        match readable {
+            Ok(()) => Ok(Outcome::Received(validators)),
+            Err(error) => Err(Failure::Permanent(format!(
+                "the server sent no table of cases ({error})"
+            ))),
+        }
     }
 
     fn request(&self) -> Result<Response, Failure> {
-        let response = self
-            .client
-            .get(self.url)
-            .send()
-            .map_err(|error| Failure::Permanent(causes(&error.without_url())))?;
-        check_status(&response)?;
-
-        let bytes = response.content_length();
-        if bytes.is_some_and(|bytes| bytes > MAX_BYTES) {
-            return Err(Failure::too_large());
+        let mut request = self.client.get(self.url).header(ACCEPT_ENCODING, "gzip");
+        if let Some(validators) = &self.known {
+            request = validators.add_to(request);
         }
-        (self.watch)(Progress::Started {
-            url: self.url.into(),
-            bytes,
-        });
-        Ok(response)
+        request.send().map_err(Failure::without_reply)
     }
 
-    fn receive(&self, response: &mut Response, file: &mut File) -> Result<(), Failure> {
+    fn if_moved(&self) -> &'static str {
+        match self.remote.location {
+            Location::Published { .. } => {
+                " (if the file has moved, set SIRFIT_MIRROR to its folder)"
+            }
+            Location::Url(_) => "",
+        }
+    }
+
+    fn receive(&self, response: Response, file: &mut File) -> Result<(), Failure> {
+        let length = response.content_length();
+        if length.is_some_and(|bytes| bytes > MAX_BYTES) {
+            return Err(too_large());
+        }
+        let is_gzip = reply::is_gzip(&response);
+        (self.watch)(Progress::Started {
+            url: without_login(self.url),
+            bytes: length.filter(|_| !is_gzip),
+        });
+        let mut body: Box<dyn Read> = match is_gzip {
+            true => Box::new(MultiGzDecoder::new(response)),
+            false => Box::new(response),
+        };
+
         let mut buffer: Vec<u8> = vec![0; BUFFER_BYTES];
         let mut received: u64 = 0;
         loop {
-            let count = response
+            let count = body
                 .read(&mut buffer)
                 .map_err(|error| self.read_failure(&error))?;
             if count == 0 {
@@ -120,12 +133,19 @@ impl Transfer<'_> {
 
             received += count as u64;
             if received > MAX_BYTES {
-                return Err(Failure::too_large());
+                return Err(too_large());
             }
             file.write_all(&buffer[..count])
                 .map_err(|cause| self.write_failure(cause))?;
             (self.watch)(Progress::Received(received));
         }
+    }
+
+    /// The user's own file may well end without a newline, or shrink. It is whole if two attempts
+    /// end at the same byte.
+    fn is_confirmed(&mut self, bytes: &[u8]) -> bool {
+        let earlier = self.doubted_length.replace(bytes.len());
+        matches!(self.remote.location, Location::Url(_)) && earlier == Some(bytes.len())
     }
 
     /// Whether a file ends within a line, or is much shorter than the cached one.
@@ -149,37 +169,8 @@ impl Transfer<'_> {
     }
 }
 
-fn check_status(response: &Response) -> Result<(), Failure> {
-    let status = response.status();
-    if status == StatusCode::OK {
-        return Ok(());
-    }
-
-    let answer = format!("the server answered {status}");
-    if status == StatusCode::TOO_MANY_REQUESTS || status.is_server_error() {
-        Err(Failure::Transient {
-            cause: answer,
-            retry_after: retry_after(response),
-        })
-    } else {
-        Err(Failure::Permanent(format!(
-            "{answer} (if the file has moved, set SIRFIT_MIRROR to its folder)"
-        )))
-    }
-}
-
-/// The pause that the server asks for, if it gives one in seconds.
-fn retry_after(response: &Response) -> Option<Duration> {
-    let header = response.headers().get(RETRY_AFTER)?;
-    let seconds: u64 = header.to_str().ok()?.parse().ok()?;
-    Some(Duration::from_secs(seconds))
-}
-
-/// Whether the protocol marks the file's end. If not, a connection that drops looks like the end.
-fn is_framed(response: &Response) -> bool {
-    response.content_length().is_some()
-        || response.version() >= Version::HTTP_2
-        || response.headers().contains_key(TRANSFER_ENCODING)
+fn too_large() -> Failure {
+    Failure::Permanent("it is larger than the limit of 1 GiB".into())
 }
 
 /// What has reached the disk.
@@ -189,13 +180,4 @@ fn read_back(file: &mut File) -> io::Result<Vec<u8>> {
     let mut bytes: Vec<u8> = Vec::new();
     file.read_to_end(&mut bytes)?;
     Ok(bytes)
-}
-
-/// An error with its chain of causes, which is where reqwest keeps the useful part.
-pub(super) fn causes(error: &dyn std::error::Error) -> String {
-    let mut chain: Vec<String> = std::iter::successors(Some(error), |error| error.source())
-        .map(ToString::to_string)
-        .collect();
-    chain.dedup();
-    chain.join(": ")
 }

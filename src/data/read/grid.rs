@@ -185,6 +185,11 @@ impl Grid {
         Ok(grid)
     }
 
+    /// Gives a column new cells, one for each row.
+    pub fn replace(&mut self, column: usize, cells: &[String]) {
+        self.columns[column] = Some(StringChunked::from_iter_values("".into(), cells.iter()));
+    }
+
     /// Gives each row of a column the cell of the row that `sources` names for it.
     pub fn copy_within(&mut self, column: usize, sources: &[usize]) {
         let cells = sources.iter().map(|&row| self.cell(row, column));

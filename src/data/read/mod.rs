@@ -100,6 +100,12 @@ pub(super) fn read(bytes: Vec<u8>, name: &str, options: &LoadOptions) -> Result<
     Ok(dataset)
 }
 
+/// Refuses bytes that no options could make a table of, such as a web page.
+#[cfg(feature = "download")]
+pub(super) fn check_decodable(bytes: Vec<u8>) -> Result<()> {
+    decode::pages(bytes, None).map(drop)
+}
+
 /// If no page can be read, the longest is the one to explain.
 fn explain(failures: Vec<Failure>) -> Error {
     let pages = failures.iter().flat_map(|failure| &failure.page);
@@ -123,6 +129,9 @@ fn explain(failures: Vec<Failure>) -> Error {
 
 fn find_table(content: Content, options: &LoadOptions) -> Result<Table> {
     let grid = match content {
+        Content::Text(text) if options.quirks.only_named_columns => {
+            return known_table(&text, options);
+        }
         Content::Text(text) if text.bytes() > LARGE_TEXT_BYTES => {
             return large_table(&text, options);
         }
@@ -138,6 +147,24 @@ fn large_table(text: &Delimited, options: &LoadOptions) -> Result<Table> {
     let header = Header::find(&head);
     let useless = roles::useless_columns(&Table::new(header.clone(), head)?, options);
     Table::new(header, text.grid(&useless)?)
+}
+
+/// A public source's table, without the columns that its entry does not name.
+fn known_table(text: &Delimited, options: &LoadOptions) -> Result<Table> {
+    let quirks = &options.quirks;
+    let header = Header::find(&text.head(2 * HEAD_ROWS)?);
+    let mut unnamed: Vec<bool> = vec![true; header.names.len()];
+    let names = options.column_names().chain(&quirks.other_columns);
+    for name in names.chain(&quirks.blank_is_zero_beside) {
+        unnamed[header.column(name, "the source's layout")?] = false;
+    }
+
+    let mut table = Table::new(header, text.grid(&unnamed)?)?;
+    if let (Some(counts), Some(witness)) = (&options.cases_column, &quirks.blank_is_zero_beside) {
+        let [counts, witness] = [counts, witness].map(|name| table.header.column(name, ""));
+        table.fill_blanks_with_zero(counts?, witness?);
+    }
+    Ok(table)
 }
 
 fn understand(

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-/// The days of a week, which is the rhythm of most reporting.
-pub(super) const WEEK: usize = 7;
+pub(super) use crate::day::WEEK;
+
 /// A report that covers this many days or more counts as weekly. Holidays shift a weekly report by
 /// a day or two, while a long weekend covers four days at most.
 const SHORTEST_WEEKLY_REPORT: usize = 5;

@@ -41,3 +41,19 @@ pub(super) fn marked_windows(analysis: &Analysis) -> Vec<String> {
     }
     cautions
 }
+
+/// A warning if the last window, from which a forecast starts, says little.
+pub(super) fn marked_end(analysis: &Analysis) -> Option<String> {
+    let measure = analysis.data.measure;
+    match analysis.windowed().windows.last()?.shortage? {
+        Shortage::FewCases => Some(format!(
+            "the last week has too few {measure} to show a trend, so chance rules the forecast, \
+             and it has no R"
+        )),
+        Shortage::SharedReport => Some(
+            "the last report covers several weeks, so the forecast cannot see how they differed"
+                .into(),
+        ),
+        Shortage::NoReport | Shortage::NotYetReported => None,
+    }
+}

@@ -41,6 +41,24 @@ pub(super) fn cautions(
     cautions
 }
 
+/// Those that bear on a forecast, which has windows of its own and rests on the last of them.
+pub(super) fn for_forecast(
+    analysis: &Analysis,
+    series: &CaseSeries,
+    options: &FitOptions,
+) -> Vec<String> {
+    let periods = fitted_periods(analysis, series);
+    let cautions = [
+        misfit::misfit(analysis, options),
+        gamma_in_days(analysis),
+        many_backlogs(&periods, analysis.data.measure),
+        falling_total(&periods),
+        assumptions::unused_tests(analysis, series),
+        marks::marked_end(analysis),
+    ];
+    cautions.into_iter().flatten().collect()
+}
+
 fn fitted_periods(analysis: &Analysis, series: &CaseSeries) -> Vec<Period> {
     let fitted = analysis.dates[1]..=analysis.dates[analysis.dates.len() - 1];
     (series.repaired.periods.iter().copied())

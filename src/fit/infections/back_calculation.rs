@@ -5,11 +5,10 @@
 use super::index_cases::begins_with_index_cases;
 use super::{Course, InfectionProcess};
 use crate::data::{CaseSeries, Period};
+use crate::day::WEEK;
 use crate::fit::observations::{NEXT_TO_NOBODY, Span};
 use crate::model::sum_of;
 
-/// A week's counts are free of the weekday pattern.
-const WEEK: usize = 7;
 /// Early growth per day is held between halving in 2.3 days and doubling in 1.2: the first counts
 /// are few, and a faster change in them is more likely to be one in reporting.
 const EARLY_GROWTH: std::ops::RangeInclusive<f64> = -0.3..=0.6;

@@ -3,6 +3,7 @@
 //! It comes from a smooth fit whatever the windows, since the mean of a last window can be weeks
 //! out of date. Beside a windowed fit, that smooth fit covers the last months only.
 
+mod incomplete;
 mod recent;
 mod shortfall;
 
@@ -10,6 +11,7 @@ use std::f64::consts::LN_2;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use incomplete::Incomplete;
 pub(super) use recent::Recent;
 
 use super::daily::DailyEstimate;

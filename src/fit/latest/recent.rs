@@ -1,14 +1,13 @@
 //! A smooth fit of the last months, and whether their last reports can be trusted.
 
-use super::shortfall::Shortfall;
-use super::{Latest, generations, latest_day};
+use super::{Incomplete, Latest, generations, latest_day};
 use crate::data::CaseSeries;
 use crate::fit::daily::DailyEstimate;
 use crate::fit::fit_data::FitData;
 use crate::fit::intervals::RateVariance;
 use crate::fit::setup::Setup;
 use crate::fit::{FitOptions, Settings};
-use crate::text::{grouped, plural};
+use crate::text::grouped;
 
 /// Beside a windowed fit, the smooth fit covers at least this many days, reports and generations.
 /// That is enough to learn the noise and how fast beta has been changing.
@@ -68,35 +67,18 @@ impl Recent<'_> {
     /// `latest` with a caution if the last reports may be incomplete, and that caution.
     pub fn checked(self, mut latest: Option<Latest>) -> (Option<Latest>, Option<String>) {
         let observations = self.whole.observations();
-        let is_passed_over = self.options.skip_last > 0
-            || (self.options.skip.iter()).any(|days| days.contains(&self.series.end()));
         let caution = if !observations.ascertainment.completeness.is_empty() {
             (latest.as_mut()).and_then(|latest| self.rests_on_waits(latest))
-        } else if is_passed_over || !self.whole.epidemic.reporting.counts_incidence() {
-            None
-        } else if let Some(shortfall) = Shortfall::find(observations) {
-            Some(self.allow_for(shortfall, &mut latest))
+        } else if self.whole.epidemic.reporting.counts_incidence() {
+            Incomplete::find(observations, self.series, self.options)
+                .map(|incomplete| self.allow_for(incomplete, &mut latest))
         } else {
-            self.dates_of_events()
+            None
         };
         if let Some(latest) = &mut latest {
             latest.caution.clone_from(&caution);
         }
         (latest, caution)
-    }
-
-    /// Counts by the date of an event fill up for days after it, unless the series was cut earlier.
-    fn dates_of_events(self) -> Option<String> {
-        let data = &self.series.data;
-        let event = data
-            .dated_by_event
-            .filter(|_| self.series.end() == data.last_day)?;
-        Some(format!(
-            "rows are dated by {event}, so the last ones probably still await {} and the latest R \
-             is too low. Correct for that with --truncation MEAN,SD or --report-date-column NAME, \
-             or pass over them with --skip-last DAYS",
-            data.measure
-        ))
     }
 
     /// The latest R if the reports of the last `days` are passed over.
@@ -131,18 +113,10 @@ impl Recent<'_> {
     }
 
     /// The data cannot tell late reports from a real fall, so the interval is made to hold both.
-    fn allow_for(self, shortfall: Shortfall, latest: &mut Option<Latest>) -> String {
-        let mut caution = format!(
-            "the last {} reported only {:.0}% of the {} that the weeks before lead one to expect. \
-             If reports are late, correct for that with --truncation MEAN,SD, or pass over them \
-             with --skip-last {}",
-            plural(shortfall.days, "day"),
-            100.0 * shortfall.share,
-            self.series.data.measure,
-            shortfall.days_to_skip
-        );
+    fn allow_for(self, incomplete: Incomplete, latest: &mut Option<Latest>) -> String {
+        let mut caution = incomplete.warning;
         if let Some(latest) = latest
-            && let Some(without) = self.without(shortfall.days_to_skip)
+            && let Some(without) = (incomplete.days_to_skip).and_then(|days| self.without(days))
         {
             latest.widen_to_hold(&without);
             caution += &format!(

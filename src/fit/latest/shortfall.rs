@@ -3,9 +3,9 @@
 //! The last k days are held against the same days a week earlier, carried on at the growth of the
 //! weeks before them. The same comparison on earlier days shows how far off it usually is.
 
+use crate::day::WEEK;
 use crate::fit::observations::Observations;
 
-const WEEK: usize = 7;
 /// Reports fall far short below this share of what is expected...
 const SHORT_SHARE: f64 = 0.7;
 /// ...and this many standard deviations below it. Seven values of k are tried, and complete reports

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::likelihood::eras;
 use super::{Ascertainment, Curvature, FittedCount, Likelihood, NEXT_TO_NOBODY, Observations};
+use crate::day::WEEK;
 
-const WEEK: usize = 7;
 /// Weekday factors need four weeks of daily reports.
 const MIN_DAILY_REPORTS: usize = 4 * WEEK;
 /// Pseudo-counts that pull each factor towards 1, so that a few cases cannot make it 0.

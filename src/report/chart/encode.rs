@@ -1,6 +1,7 @@
 //! A picture as pixels, as a PNG file and as SVG.
 
 use plotters::prelude::{BitMapBackend, SVGBackend};
+use serde::{Deserialize, Serialize};
 
 use super::canvas::Medium;
 use super::{Canvas, Colour, Picture, Size};
@@ -15,7 +16,8 @@ const PNG_PIXELS_PER_METRE: u32 = 10_000;
 const SVG_SCALE: f64 = 5.0;
 
 /// The file type of plots.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum PlotFormat {
     /// 1600 pixels wide.

@@ -9,6 +9,7 @@ use crate::data::read::roles::{Cells, Layout};
 use crate::data::read::table::Table;
 use crate::data::read::totals::{self, Daily, Quantity, Tally};
 use crate::data::{CaseSeries, Counts, Region, UnusedTests};
+use crate::day::Day;
 use crate::error::{Result, refuse};
 use crate::text;
 
@@ -22,6 +23,7 @@ pub(super) struct Builder<'a> {
     pub parts: &'a Parts,
     pub quantities: &'a Quantities,
     pub spacing: Option<Spacing>,
+    pub last_day: Option<Day>,
     pub report_span: Option<ReportSpan>,
     /// Whether the kind of counts was told from the file, rather than by `--counts`.
     pub is_kind_detected: bool,
@@ -41,7 +43,7 @@ impl Builder<'_> {
             daily = self.counts_from_rates(&tally, per, region.population)?;
         }
         if let Some(spacing) = self.spacing {
-            spacing.fill(&mut daily, self.report_span.map(|span| span.last));
+            spacing.fill(&mut daily, self.last_day);
         }
         if counts == Counts::Cumulative
             && let Some(day) = shaping::carry_over_years(&mut daily)

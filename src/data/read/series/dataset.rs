@@ -13,6 +13,7 @@ use crate::data::read::roles::{Cells, Dating, Layout};
 use crate::data::read::table::Table;
 use crate::data::read::totals::{Adder, Group, Regions, Tally, size};
 use crate::data::{CaseSeries, ColumnRole, LoadOptions, Measure, Region, countries};
+use crate::day::Day;
 use crate::error::Result;
 
 /// A country among other places is their nation if it has at least this share of their cases.
@@ -32,6 +33,8 @@ pub(crate) struct Dataset {
     restates_names: bool,
     /// For a table that has no row for a date without cases.
     spacing: Option<Spacing>,
+    /// Where every series of such a table ends, if the table says so.
+    last_day: Option<Day>,
     report_span: Option<ReportSpan>,
     roles: Arc<[ColumnRole]>,
     /// Those that every series gets.
@@ -58,11 +61,16 @@ impl Dataset {
 
         let mut spacing: Option<Spacing> = None;
         let mut report_span: Option<ReportSpan> = None;
+        let mut last_day: Option<Day> = None;
         if let Dating::Rows(days) = &layout.times.dating {
             if let Some(reports) = &layout.times.reports {
                 report_span = ReportSpan::of(&table, reports, days)?;
             }
-            if report_span.is_some() || matches!(layout.counts.cells, Cells::OnePerRow) {
+            last_day = match options.quirks.no_row_is_zero {
+                true => days.iter().max().copied(),
+                false => report_span.map(|span| span.last),
+            };
+            if last_day.is_some() || matches!(layout.counts.cells, Cells::OnePerRow) {
                 spacing = Some(match quantities.counts.months_to_end {
                     Some(_) => Spacing::Months,
                     None => Spacing::of(days, layout.times.timing.are_periods),
@@ -83,6 +91,7 @@ impl Dataset {
             page,
             spacing,
             report_span,
+            last_day,
             warnings,
         };
         dataset.nation = dataset.find_nation();
@@ -161,6 +170,11 @@ impl Dataset {
         self.region_finder().find(name)
     }
 
+    /// The sum of the places whose names `belong` to a region.
+    pub(in crate::data) fn sum_of(&self, region: Region, belong: impl Fn(&str) -> bool) -> Group {
+        self.region_finder().sum_of(region, belong)
+    }
+
     fn tally(&self, group: &Group) -> Result<Tally> {
         let adder = Adder {
             table: &self.table,
@@ -168,6 +182,7 @@ impl Dataset {
             parts: &self.parts,
             quantity: &self.quantities.counts,
             restates_names: self.restates_names,
+            quirks: &self.options.quirks,
         };
         adder.tally(&group.parts, group.path.len())
     }
@@ -201,6 +216,7 @@ impl Dataset {
             quantities: &self.quantities,
             spacing: self.spacing,
             report_span: self.report_span,
+            last_day: self.last_day,
             is_kind_detected: self.options.counts.is_none(),
         };
         builder.series(tally, region)

@@ -105,6 +105,20 @@ impl Table {
         self.grid.copy_within(column, &sources);
     }
 
+    /// Writes 0 in each blank cell of a column, in the rows where a `witness` column is not blank.
+    pub fn fill_blanks_with_zero(&mut self, column: usize, witness: usize) {
+        let cells =
+            (self.grid.column(column).zip(self.grid.column(witness))).map(|(cell, seen)| {
+                if is_blank(cell) && !is_blank(seen) {
+                    "0"
+                } else {
+                    cell
+                }
+            });
+        let cells: Vec<String> = cells.map(String::from).collect();
+        self.grid.replace(column, &cells);
+    }
+
     /// Keeps the rows for which `keep` holds, which must be at least one.
     pub fn retain(&mut self, keep: &[bool]) -> Result<()> {
         if keep.contains(&false) {

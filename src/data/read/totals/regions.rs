@@ -29,6 +29,10 @@ pub(in crate::data::read) struct Regions<'a> {
 }
 
 impl Group {
+    pub(in crate::data) fn is_empty(&self) -> bool {
+        self.parts.is_empty()
+    }
+
     fn own_name(&self) -> &str {
         self.path.last().map_or("", String::as_str)
     }
@@ -131,6 +135,14 @@ impl Regions<'_> {
             region,
             ..self.everything()
         }
+    }
+
+    /// The sum of the widest places whose names `belong` to a region.
+    pub fn sum_of(&self, region: Region, belong: impl Fn(&str) -> bool) -> Group {
+        let mut group = self.labelled(region);
+        (group.parts)
+            .retain(|&part| (self.parts.parts[part].keys.first()).is_none_or(|name| belong(name)));
+        group
     }
 
     /// Every region of every level, widest first.

@@ -8,6 +8,7 @@ use super::daily::{self, Daily};
 use super::names::{self, Claim};
 use super::once::{self, Choice, Member};
 use super::quantity::Quantity;
+use crate::data::options::Quirks;
 use crate::data::read::cell::words::Word;
 use crate::data::read::long::{Kind, Parts};
 use crate::data::read::roles::{Cells, Layout};
@@ -45,6 +46,7 @@ pub(in crate::data::read) struct Adder<'a> {
     pub quantity: &'a Quantity,
     /// Whether the file repeats a region's name where it has no narrower one.
     pub restates_names: bool,
+    pub quirks: &'a Quirks,
 }
 
 /// The tally of one name in a dimension.
@@ -138,7 +140,8 @@ impl Adder<'_> {
                 .daily(self.table, self.layout, part, &mut warnings)?,
             parts: vec![part],
             population: self.parts.parts[part].population,
-            warnings: warnings.into_iter().collect(),
+            // A part's only warning is that of repeated rows.
+            warnings: (warnings.into_iter().filter(|_| !self.quirks.repeats_rows)).collect(),
             ..Tally::default()
         })
     }
@@ -215,7 +218,7 @@ impl Adder<'_> {
     /// Where a part has no count, the sum is too low, which looks like a fall in transmission.
     fn doubt_about_holes(&self, members: &[Named<'_>], sum: &Daily) -> Option<String> {
         let is_line_list = matches!(self.layout.counts.cells, Cells::OnePerRow);
-        if self.quantity.counts != Counts::New || is_line_list {
+        if self.quantity.counts != Counts::New || is_line_list || self.quirks.no_row_is_zero {
             return None;
         }
         members.iter().find_map(|member| {

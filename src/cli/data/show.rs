@@ -1,74 +1,18 @@
-//! `sirfit data`.
+//! `sirfit data show`.
 
 use serde::Serialize;
-use serde_json::json;
 
-use super::Status;
-use super::batch::Plan;
-use super::flags::DataFlags;
-use super::flags::parse::choice;
-use super::output::{self, Format};
-use crate::data::{
-    self, CaseSeries, ColumnRole, Group, Measure, Provenance, Region, RepairKind, Source,
-    whole_numbers,
-};
+use super::Args;
+use crate::cli::Status;
+use crate::cli::batch::Plan;
+use crate::cli::flags::DataFlags;
+use crate::cli::output::Format;
+use crate::data::{CaseSeries, ColumnRole, Provenance, Region, RepairKind, whole_numbers};
 use crate::day::Day;
 use crate::document::FORMAT;
-use crate::error::{Result, misuse};
+use crate::error::Result;
 use crate::report::fit::{prose, tables};
 use crate::report::{Captioned, Cell, Table};
-use crate::text::plural;
-
-#[derive(clap::Subcommand)]
-pub(super) enum Command {
-    /// Print a series as it is read
-    #[command(
-        arg_required_else_help = true,
-        after_help = "Example:\n  sirfit data show --input cases.xlsx --region North"
-    )]
-    Show(Args),
-    /// List the regions of a file or source (by default, the built-in ones)
-    Regions(Args),
-    /// Fetch a source again
-    Download {
-        /// jhu, owid or who
-        #[arg(ignore_case = true, value_parser = choice::<Source>())]
-        source: Source,
-        /// JHU has a file for each
-        #[arg(long, value_name = "WHAT", default_value = "cases", ignore_case = true)]
-        #[arg(value_parser = choice::<Measure>())]
-        measure: Measure,
-        /// Never download
-        #[arg(long, hide = true)]
-        offline: bool,
-    },
-}
-
-#[derive(clap::Args)]
-pub(super) struct Args {
-    /// What stdout gets
-    #[arg(long, default_value = "table")]
-    format: Format,
-
-    #[command(flatten)]
-    data: DataFlags,
-}
-
-pub(super) fn run(command: &Command) -> Result<Status> {
-    match command {
-        Command::Show(args) => show(args),
-        Command::Regions(args) => regions(args),
-        Command::Download {
-            source,
-            measure,
-            offline,
-        } => {
-            let path = output::fetcher(*offline).download(*source, *measure)?;
-            output::print(&format!("{}\n", path.display()))?;
-            Ok(Status::Done)
-        }
-    }
-}
 
 /// A series as it is read: the JSON of `data show`.
 #[derive(Serialize)]
@@ -101,7 +45,7 @@ struct Shown {
     warnings: Vec<String>,
 }
 
-fn show(args: &Args) -> Result<Status> {
+pub(super) fn run(args: &Args) -> Result<Status> {
     let batch = Plan::new(args.data.select()?).run(|job| Shown::new(job.series, &args.data))?;
     batch.print(args.format, |shown| shown.table(args.format))?;
     Ok(batch.finish(|shown| &shown.warnings))
@@ -152,7 +96,7 @@ impl Shown {
                 .copied()
                 .collect(),
             roles: series.roles.to_vec(),
-            warnings: series.warnings.clone(),
+            warnings: (series.warnings.iter().cloned().chain(series.open_end())).collect(),
         })
     }
 
@@ -215,61 +159,5 @@ fn count_cell(count: Option<f64>) -> Cell {
         Cell::number(count, 2)
     } else {
         Cell::count(count)
-    }
-}
-
-fn regions(args: &Args) -> Result<Status> {
-    if !args.data.country.is_empty() {
-        misuse!("`data regions` lists every region. To see one, use `data show`");
-    }
-    let source = args.data.source.unwrap_or(match args.data.measure {
-        None | Some(Measure::Cases) => Source::BuiltIn,
-        Some(_) => Source::Jhu,
-    });
-    let fetcher = output::fetcher(args.data.offline);
-    let opened = data::open(&args.data.options(), source, &fetcher)?;
-    let groups = opened.dataset.regions();
-
-    let text = match args.format {
-        Format::Json => groups.iter().map(region_json).collect::<Result<String>>()?,
-        format => format.show(&region_table(&groups)),
-    };
-    output::print(&text)?;
-    Ok(Status::Done)
-}
-
-fn region_json(group: &Group) -> Result<String> {
-    output::json_line(&json!({
-        "format": FORMAT,
-        "region": group.region,
-        "within": enclosing_regions(group),
-    }))
-}
-
-fn region_table(groups: &[Group]) -> Captioned {
-    let table = Table::of_rows(groups)
-        .column("name", "name", |group| Cell::text(&group.region.name))
-        .column("code", "code", |group| {
-            Cell::text(group.region.code.as_deref().unwrap_or(""))
-        })
-        .column("population", "population", |group| {
-            Cell::count(group.region.population.map(|people| people as f64))
-        })
-        .column("within", "within", |group| {
-            Cell::text(enclosing_regions(group))
-        })
-        .unless_empty()
-        .finish();
-    Captioned {
-        caption: plural(groups.len(), "region"),
-        table,
-    }
-}
-
-/// The regions that hold this one, largest first.
-fn enclosing_regions(group: &Group) -> String {
-    match group.path.split_last() {
-        Some((_, enclosing)) => enclosing.join(" / "),
-        None => String::new(),
     }
 }

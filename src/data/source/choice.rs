@@ -1,0 +1,107 @@
+//! The source for a disease and a region, where none is named.
+
+use super::{Holding, Source};
+use crate::data::input::is_all;
+use crate::data::{Measure, State, countries};
+use crate::distribution::Disease;
+use crate::error::{Result, misuse, refuse};
+use crate::text::{self, listed, quoted};
+
+/// The narrowest source that is still updated and holds the region, or the widest for `all`.
+pub(in crate::data) fn choose(
+    disease: &Disease,
+    measure: Option<Measure>,
+    region: &str,
+) -> Result<Holding> {
+    let mut holdings: Vec<Holding> = Source::all()
+        .filter(|source| source.entry().last_day.is_none())
+        .filter_map(|source| source.find(disease.name(), measure))
+        .collect();
+    holdings.sort_by_key(|holding| breadth(holding.source));
+    let what = format!(
+        "{} of {}",
+        measure.map_or("counts".into(), |m| m.to_string()),
+        disease.name()
+    );
+    let Some(widest) = holdings.last().map(|last| breadth(last.source)) else {
+        misuse!(
+            "no source holds {what}; `sirfit data sources` lists what they do hold. \
+             Give your own counts with --input FILE"
+        );
+    };
+
+    let country = countries::find(region);
+    let found = holdings.iter().find(|holding| {
+        let entry = holding.source.entry();
+        match (country, entry.countries.as_deref()) {
+            _ if is_all(region) => breadth(holding.source) == widest,
+            (Some(country), Some(codes)) if codes.contains(&country.code) => true,
+            // Puerto Rico is in both tables. Georgia and DE stay countries.
+            (Some(country), Some([nation])) => {
+                country.is_territory() && holds_state(holding.source, nation, region)
+            }
+            (None, Some([nation])) => holds_state(holding.source, nation, region),
+            (_, Some(_)) => false,
+            (_, None) => country.is_some(),
+        }
+    });
+    if let Some(found) = found {
+        return Ok(*found);
+    }
+
+    let hint = match country {
+        Some(_) => String::new(),
+        None => text::suggestion(region, countries::names()),
+    };
+    refuse!(
+        "no source of {what} is known to hold {}.{hint} Name one of {} with --source, \
+         or give your own counts with --input FILE",
+        quoted(region),
+        listed(holdings.iter().map(|holding| holding.source.name()))
+    )
+}
+
+/// How many countries a source holds.
+fn breadth(source: Source) -> usize {
+    (source.entry().countries.as_ref()).map_or(usize::MAX, Vec::len)
+}
+
+fn holds_state(source: Source, nation: &str, name: &str) -> bool {
+    source.entry().states.is_some() && State::find(nation, name).is_some()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn chosen(disease: &str, measure: Option<Measure>, region: &str) -> Result<&'static str> {
+        Ok(choose(Disease::named(disease)?, measure, region)?
+            .source
+            .name())
+    }
+
+    #[test]
+    fn a_national_source_comes_before_a_wider_one() {
+        for (disease, region, source) in [
+            ("influenza", "DE", "rki-flu"),
+            ("flu", "Bavaria", "rki-flu"),
+            ("flu", "Texas", "flusight"),
+            ("flu", "Puerto Rico", "flusight"),
+            ("flu", "PL", "erviss"),
+            ("flu", "Georgia", "flunet"),
+            ("flu", "all", "flunet"),
+            ("rsv", "DE", "erviss"),
+            ("covid", "JP", "who"),
+        ] {
+            assert_eq!(chosen(disease, None, region).unwrap(), source, "{region}");
+        }
+        assert_eq!(chosen("flu", Some(Measure::Cases), "US").unwrap(), "flunet");
+    }
+
+    #[test]
+    fn no_other_disease_or_place_stands_in() {
+        assert!(chosen("measles", None, "DE").is_err());
+        assert!(chosen("ebola", None, "GN").is_err());
+        assert!(chosen("flu", Some(Measure::Deaths), "DE").is_err());
+    }
+}

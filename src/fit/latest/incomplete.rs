@@ -1,0 +1,61 @@
+//! Signs that the last reports are incomplete, where nothing corrects for that.
+
+use super::shortfall::Shortfall;
+use crate::data::CaseSeries;
+use crate::fit::FitOptions;
+use crate::fit::observations::Observations;
+use crate::text::plural;
+
+pub(crate) struct Incomplete {
+    pub warning: String,
+    /// The last days to pass over, if the counts themselves fall short.
+    pub days_to_skip: Option<usize>,
+}
+
+impl Incomplete {
+    /// For observations of new cases.
+    pub(in crate::fit) fn find(
+        observations: &Observations,
+        series: &CaseSeries,
+        options: &FitOptions,
+    ) -> Option<Self> {
+        let is_corrected = !observations.ascertainment.completeness.is_empty();
+        let is_passed_over =
+            options.skip_last > 0 || (options.skip.iter()).any(|days| days.contains(&series.end()));
+        if is_corrected || is_passed_over {
+            return None;
+        }
+
+        if let Some(shortfall) = Shortfall::find(observations) {
+            let warning = format!(
+                "the last {} reported only {:.0}% of the {} that the weeks before lead one to \
+                 expect. If reports are late, correct for that with --truncation MEAN,SD, or pass \
+                 over them with --skip-last {}",
+                plural(shortfall.days, "day"),
+                100.0 * shortfall.share,
+                series.data.measure,
+                shortfall.days_to_skip
+            );
+            return Some(Self {
+                warning,
+                days_to_skip: Some(shortfall.days_to_skip),
+            });
+        }
+        Some(Self {
+            warning: dates_of_events(series).or_else(|| series.open_end())?,
+            days_to_skip: None,
+        })
+    }
+}
+
+/// Counts by the date of an event fill up for days after it, unless the series was cut earlier.
+fn dates_of_events(series: &CaseSeries) -> Option<String> {
+    let data = &series.data;
+    let event = (data.dated_by_event).filter(|_| series.end() == data.last_day)?;
+    Some(format!(
+        "rows are dated by {event}, so the last ones probably still await {} and the latest R \
+         is too low. Correct for that with --truncation MEAN,SD or --report-date-column NAME, \
+         or pass over them with --skip-last DAYS",
+        data.measure
+    ))
+}

@@ -1,0 +1,129 @@
+//! A region's past as weekly counts, which is all that a forecast's median and spread rest on.
+
+use super::WEEK;
+use crate::data::{CaseSeries, Period};
+use crate::day::Day;
+use crate::fit::Analysis;
+
+/// Ten years. Older seasons were reported in other ways, and would only cost time.
+const MAX_WEEKS: usize = 522;
+/// A report of more days than this does not tell its weeks apart. A weekly one may be days late.
+const LONGEST_WEEKLY_REPORT: usize = 10;
+/// The last days of a week that are compared with the same days a week earlier, for the very
+/// latest growth.
+const RECENT_DAYS: usize = 3;
+
+/// Seven days, counted back from the last usable report.
+#[derive(Clone, Copy)]
+pub(super) struct Week {
+    /// As reported, or as fitted where reports are passed over, incomplete or far apart.
+    pub cases: f64,
+    /// Whether most of its days have a usable report that tells it from the weeks around it.
+    pub is_measured: bool,
+    /// The cases of its last three days.
+    pub last_days: f64,
+    /// The share of its cases that are in the file so far.
+    pub completeness: f64,
+}
+
+pub(super) struct History {
+    /// The earliest first; at least two.
+    pub weeks: Vec<Week>,
+    /// The last day of the last week.
+    pub end: Day,
+    /// Infinite if it is not known.
+    pub population: f64,
+}
+
+/// What is known of one day.
+#[derive(Clone, Copy)]
+struct DayRecord {
+    reported: f64,
+    fitted: f64,
+    completeness: f64,
+    is_measured: bool,
+}
+
+impl History {
+    /// From a series that ends on a usable report, and a fit of it with the `fitted` cases of
+    /// each of its days.
+    pub fn new(series: &CaseSeries, analysis: &Analysis, fitted: &[f64]) -> Self {
+        let mut days: Vec<DayRecord> = (series.repaired.periods.iter())
+            .flat_map(|period| std::iter::repeat_n(DayRecord::within(period), period.days()))
+            .collect();
+        // The fit may start later than the series, and they end together.
+        for (day, cases) in days.iter_mut().rev().zip(fitted[1..].iter().rev()) {
+            day.fitted = *cases;
+        }
+        for (day, share) in (days.iter_mut().rev()).zip(analysis.completeness.iter().rev()) {
+            day.completeness = *share;
+        }
+
+        let latest_first = days.rchunks_exact(WEEK).take(MAX_WEEKS);
+        Self {
+            weeks: latest_first.rev().map(Week::of).collect(),
+            end: series.end(),
+            population: (analysis.region.population).map_or(f64::INFINITY, |people| people as f64),
+        }
+    }
+
+    /// Forgets all but the last `weeks`.
+    pub fn keep_last(&mut self, weeks: usize) {
+        self.weeks.drain(..self.weeks.len().saturating_sub(weeks));
+    }
+
+    pub fn last(&self) -> Week {
+        self.weeks[self.weeks.len() - 1]
+    }
+
+    /// The change in log cases from the week before; 0 for the first week.
+    pub fn growth(&self, week: usize) -> f64 {
+        self.change(week.saturating_sub(1), week)
+    }
+
+    /// The change in log(1 + cases) from one week to another.
+    pub fn change(&self, from: usize, to: usize) -> f64 {
+        self.weeks[to].cases.ln_1p() - self.weeks[from].cases.ln_1p()
+    }
+
+    /// The growth of a week's last days over the same days of the week before.
+    pub fn growth_of_last_days(&self, week: usize) -> f64 {
+        let before = self.weeks[week.saturating_sub(1)];
+        // In cases a week, so that for weekly rows it is the week's own growth.
+        let scale = WEEK as f64 / RECENT_DAYS as f64;
+        (scale * self.weeks[week].last_days).ln_1p() - (scale * before.last_days).ln_1p()
+    }
+}
+
+impl DayRecord {
+    fn within(period: &Period) -> Self {
+        let cases = period.rate().max(0.0);
+        Self {
+            reported: cases,
+            fitted: cases,
+            completeness: 1.0,
+            is_measured: period.known() && period.days() <= LONGEST_WEEKLY_REPORT,
+        }
+    }
+}
+
+impl Week {
+    fn of(days: &[DayRecord]) -> Self {
+        let measured_days = days.iter().filter(|day| day.is_measured).count();
+        let completeness = days.iter().map(|day| day.completeness).sum::<f64>() / WEEK as f64;
+        let corrected: Vec<f64> = (days.iter())
+            .map(|day| day.reported / day.completeness)
+            .collect();
+        let reported: f64 = corrected.iter().sum();
+        let is_as_reported = measured_days == WEEK && completeness == 1.0;
+        Self {
+            cases: match is_as_reported {
+                true => reported,
+                false => days.iter().map(|day| day.fitted).sum(),
+            },
+            is_measured: 2 * measured_days > WEEK,
+            last_days: corrected[WEEK - RECENT_DAYS..].iter().sum(),
+            completeness,
+        }
+    }
+}

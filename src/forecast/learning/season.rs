@@ -1,0 +1,108 @@
+//! What a pool did at the same time of other years.
+
+use std::f64::consts::TAU;
+
+const WEEKS_A_YEAR: f64 = 365.2425 / 7.0;
+/// The standard deviations, in weeks, of the windows in which other years are averaged. A wave may
+/// come weeks earlier or later, while a holiday keeps its date.
+const WAVE_WINDOW: f64 = 2.0;
+const HOLIDAY_WINDOW: f64 = 0.5;
+/// A window ends at this many standard deviations.
+const WINDOW_REACH: f64 = 3.0;
+/// A holiday shows as a week's growth against the mean of this many weeks on each side and itself.
+const AROUND_A_HOLIDAY: usize = 2;
+/// Each average has this many more years in which nothing happened, so one year alone counts half.
+const QUIET_YEARS: f64 = 1.0;
+
+pub(super) struct Season {
+    level: Vec<Option<f64>>,
+    /// Each week's growth less that of the weeks around it.
+    irregular_growth: Vec<Option<f64>>,
+}
+
+impl Season {
+    pub fn new(level: &[Option<f64>], growth: &[Option<f64>]) -> Self {
+        let irregular = (0..growth.len()).map(|week| {
+            let around = week.checked_sub(AROUND_A_HOLIDAY)?..=week + AROUND_A_HOLIDAY;
+            Some(growth[week]? - crate::stats::mean(growth.get(around)?)?)
+        });
+        Self {
+            level: level.to_vec(),
+            irregular_growth: irregular.collect(),
+        }
+    }
+
+    /// How far the level that other years had `horizon` weeks after this one lies above this one's.
+    pub fn gap_to_usual_level(&self, week: usize, horizon: usize) -> f64 {
+        let Some(now) = self.level[week] else {
+            return 0.0;
+        };
+        let usual = in_other_years(&self.level, week + horizon, WAVE_WINDOW);
+        shrunk_mean(usual.map(|level| level - now))
+    }
+
+    /// The irregular growth that other years had in the `horizon` weeks after this one.
+    pub fn holiday_growth(&self, week: usize, horizon: usize) -> f64 {
+        (week + 1..=week + horizon)
+            .map(|week| shrunk_mean(in_other_years(&self.irregular_growth, week, HOLIDAY_WINDOW)))
+            .sum()
+    }
+}
+
+/// The values around the same time of each other year that has them. A past week gets those of
+/// later years too: all of them are known when the forecast is made.
+fn in_other_years(values: &[Option<f64>], week: usize, window: f64) -> impl Iterator<Item = f64> {
+    let years = (values.len().max(week) as f64 / WEEKS_A_YEAR).ceil() as i32;
+    (-years..=years)
+        .filter(|year| *year != 0)
+        .filter_map(move |year| {
+            around(values, week as f64 + f64::from(year) * WEEKS_A_YEAR, window)
+        })
+}
+
+/// The mean under a Gaussian window, if the values fill at least half of it.
+fn around(values: &[Option<f64>], centre: f64, window: f64) -> Option<f64> {
+    let first = (centre - WINDOW_REACH * window).ceil().max(0.0) as usize;
+    let last = (centre + WINDOW_REACH * window).floor().max(0.0) as usize;
+    let mut total: f64 = 0.0;
+    let mut weights: f64 = 0.0;
+    for (week, value) in values.iter().enumerate().take(last + 1).skip(first) {
+        if let Some(value) = value {
+            let weight = (-0.5 * ((week as f64 - centre) / window).powi(2)).exp();
+            total += weight * value;
+            weights += weight;
+        }
+    }
+    let full_weight = window * TAU.sqrt();
+    (weights > full_weight / 2.0).then(|| total / weights)
+}
+
+fn shrunk_mean(years: impl Iterator<Item = f64>) -> f64 {
+    let years: Vec<f64> = years.collect();
+    years.iter().sum::<f64>() / (years.len() as f64 + QUIET_YEARS)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_dip_in_two_earlier_years_is_expected_at_two_thirds() {
+        // A year and two years before week 157, to the nearest week.
+        let mut growth = vec![Some(0.0); 157];
+        for week in [53, 105] {
+            growth[week - 1..=week + 1].fill(Some(-1.0));
+        }
+        let years: Vec<f64> = in_other_years(&growth, 157, HOLIDAY_WINDOW).collect();
+        assert_eq!(years.len(), 3);
+        assert!((shrunk_mean(years[1..].iter().copied()) + 2.0 / 3.0).abs() < 0.03);
+    }
+
+    #[test]
+    fn the_first_year_has_no_season() {
+        let rising: Vec<Option<f64>> = (0..40).map(|week| Some(f64::from(week))).collect();
+        let season = Season::new(&rising, &rising);
+        assert_eq!(season.gap_to_usual_level(39, 4), 0.0);
+        assert_eq!(season.holiday_growth(39, 4), 0.0);
+    }
+}
