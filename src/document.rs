@@ -13,6 +13,10 @@ use crate::text;
 /// The version of every file format that this release writes, and the newest that it reads.
 pub(crate) const FORMAT: u32 = 1;
 
+/// For a path from Windows, such as `"C:\new"`, in which TOML finds a line break.
+pub(crate) const BACKSLASH_ADVICE: &str = "between double quotes, a backslash starts an escape. \
+     Put a path in single quotes, as in 'C:\\data\\cases.csv', or write it with /";
+
 /// Embedded files by name.
 pub(crate) type Catalog = &'static [(&'static str, &'static str)];
 
@@ -166,6 +170,8 @@ impl Document {
         let is_fraction = value.contains('/') && text::parse_rate(value).is_ok();
         let message = if is_fraction && error.message().contains("quoted") {
             "a fraction needs quotes, as in \"1/5\""
+        } else if self.is_after_backslash(span.start) {
+            BACKSLASH_ADVICE
         } else {
             error.message()
         };
@@ -174,6 +180,13 @@ impl Document {
             Some(key) => self.error(span, format!("`{key}`: {message}")),
             None => self.error(span, message),
         }
+    }
+
+    /// Whether a byte comes after a backslash between double quotes on its line.
+    fn is_after_backslash(&self, position: usize) -> bool {
+        let before = self.text.get(..position).unwrap_or_default();
+        let line_so_far = before.rsplit('\n').next().unwrap_or_default();
+        (line_so_far.rsplit_once('"')).is_some_and(|(_, inside)| inside.contains('\\'))
     }
 
     /// The key whose value, or an item of whose plain list, begins at this byte.

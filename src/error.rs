@@ -29,8 +29,9 @@ pub enum Error {
     },
     /// A file or folder could not be written.
     #[error(
-        "cannot write {}: {cause}. Check the permissions and free space, \
-         or choose another folder (--out for reports, SIRFIT_CACHE for downloads)",
+        "cannot write {}: {cause}. Nothing was replaced. If it is open in another program, close \
+         it; else check the permissions and free space, or choose another folder (--out for \
+         reports, SIRFIT_CACHE for downloads)",
         path.display()
     )]
     #[non_exhaustive]

@@ -22,8 +22,27 @@
 //! line's flags, which the options' docs name too. A function fails with [`Error::Usage`] for an
 //! option that no data could suit, and with [`Error::Input`] for data that does not suit the
 //! options.
+//!
+//! # Features
+//!
+//! All are on by default. With none, the crate fits, forecasts and simulates counts in memory.
+//!
+//! | Feature | Adds |
+//! | --- | --- |
+//! | `files` | [`load`], for files and the built-in series |
+//! | `download` | Public sources and URLs for it |
+//! | `report` | [`write_report`] and its kin |
+//! | `cli` | The programs `sirfit` and `fit` |
 #![deny(missing_docs)]
 #![forbid(unsafe_code)]
+#![cfg_attr(
+    not(feature = "cli"),
+    allow(
+        dead_code,
+        unused_imports,
+        reason = "helpers that only the omitted modules call"
+    )
+)]
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]

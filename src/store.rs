@@ -49,16 +49,20 @@ pub(crate) fn age(file: &fs::Metadata) -> Option<Duration> {
     file.modified().ok()?.elapsed().ok()
 }
 
+fn scratch_names() -> tempfile::Builder<'static, 'static> {
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(SCRATCH_PREFIX).suffix(SCRATCH_SUFFIX);
+    builder
+}
+
 /// A hidden file in `folder` that is deleted unless it is persisted.
 pub(crate) fn scratch_file(folder: &Path) -> Result<NamedTempFile> {
     fs::create_dir_all(folder).map_err(Error::writing(folder))?;
-    let mut builder = tempfile::Builder::new();
+    let mut builder = scratch_names();
     // Temporary files are private by default; ours become ordinary files.
     #[cfg(unix)]
     builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(ORDINARY_MODE));
     builder
-        .prefix(SCRATCH_PREFIX)
-        .suffix(SCRATCH_SUFFIX)
         .tempfile_in(folder)
         .map_err(|cause| Error::writing(folder)(cause.kind().into()))
 }
@@ -70,25 +74,91 @@ pub(crate) fn persist(scratch: TempPath, path: &Path) -> Result<()> {
         .map_err(|failed| Error::writing(path)(failed.error))
 }
 
-/// Writes every file aside before it replaces any, so a full disk leaves the earlier set whole.
+/// Writes a set of files into a folder: all of them, or none.
 pub(crate) fn write_files(folder: &Path, files: &Files) -> Result<()> {
+    replace_files(folder, files, &[])
+}
+
+/// The same, and removes the files of the `outdated` names along with it.
+///
+/// Every file is written aside before any is replaced, so a full disk changes nothing. If one then
+/// cannot be replaced, as on Windows while it is open, those before it are put back.
+pub(crate) fn replace_files(folder: &Path, files: &Files, outdated: &[&str]) -> Result<()> {
     sweep(folder);
 
-    let mut ready: Vec<(TempPath, PathBuf)> = Vec::new();
+    let mut changes: Vec<(PathBuf, Option<TempPath>)> = Vec::new();
     for (name, content) in files {
         let path = folder.join(name);
-        if path.is_dir() {
-            return Err(Error::writing(&path)(io::ErrorKind::IsADirectory.into()));
-        }
         let mut file = scratch_file(folder)?;
         file.as_file_mut()
             .write_all(content)
             .map_err(Error::writing(&path))?;
-        ready.push((file.into_temp_path(), path));
+        changes.push((path, Some(file.into_temp_path())));
     }
+    let outdated = outdated.iter().map(|name| folder.join(name));
+    changes.extend(
+        outdated
+            .filter(|path| path.is_file())
+            .map(|path| (path, None)),
+    );
 
-    for (scratch, path) in ready {
-        persist(scratch, &path)?;
+    let mut done: Vec<Change> = Vec::new();
+    for (path, new) in changes {
+        match Change::make(folder, path, new) {
+            Ok(change) => done.push(change),
+            Err(error) => {
+                done.into_iter().for_each(Change::undo);
+                return Err(error);
+            }
+        }
     }
     Ok(())
+}
+
+/// A file that has been replaced, and what stood in its place.
+struct Change {
+    path: PathBuf,
+    /// It is deleted when the change is dropped.
+    old: Option<TempPath>,
+}
+
+impl Change {
+    /// Puts a `new` file at `path` in one step, or else removes the one that is there.
+    fn make(folder: &Path, path: PathBuf, new: Option<TempPath>) -> Result<Self> {
+        if path.is_dir() {
+            return Err(Error::writing(&path)(io::ErrorKind::IsADirectory.into()));
+        }
+        let old = path.exists().then(|| second_name(folder, &path));
+        let old = old.transpose().map_err(Error::writing(&path))?;
+        match new {
+            Some(new) => persist(new, &path)?,
+            None => fs::remove_file(&path).map_err(Error::writing(&path))?,
+        }
+        Ok(Self { path, old })
+    }
+
+    /// It could be changed a moment ago, so this hardly fails. If it does, the first error counts.
+    fn undo(self) {
+        let _ = match self.old {
+            Some(old) => old.persist(&self.path).map_err(|failed| failed.error),
+            None => fs::remove_file(&self.path),
+        };
+    }
+}
+
+/// A hidden name for a file's present content: a link, or a copy where there are no links.
+///
+/// On Windows it is always a copy, since a link to an open file could not be deleted again.
+fn second_name(folder: &Path, path: &Path) -> io::Result<TempPath> {
+    let named = scratch_names().make_in(folder, |name| {
+        if cfg!(unix) && fs::hard_link(path, name).is_ok() {
+            return Ok(());
+        }
+        let mut copy = fs::File::create_new(name)?;
+        let copied = fs::File::open(path).and_then(|mut file| io::copy(&mut file, &mut copy));
+        copied
+            .map(drop)
+            .inspect_err(|_| drop(fs::remove_file(name)))
+    })?;
+    Ok(named.into_temp_path())
 }

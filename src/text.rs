@@ -85,10 +85,18 @@ pub(crate) fn slug(name: &str) -> String {
         .split(|c: char| !c.is_ascii_alphanumeric())
         .filter(|word| !word.is_empty())
         .collect();
-    if words.is_empty() {
-        "unnamed".into()
-    } else {
-        words.join("-").chars().take(LONGEST_SLUG).collect()
+    match words[..] {
+        [] => "unnamed".into(),
+        [word] if is_device_on_windows(word) => format!("{word}_"),
+        _ => words.join("-").chars().take(LONGEST_SLUG).collect(),
+    }
+}
+
+/// No file or folder can have such a name there, even with an extension.
+fn is_device_on_windows(name: &str) -> bool {
+    match name.as_bytes() {
+        [b'c', b'o', b'm', number] | [b'l', b'p', b't', number] => number.is_ascii_digit(),
+        _ => ["con", "prn", "aux", "nul"].contains(&name),
     }
 }
 
@@ -197,6 +205,10 @@ mod tests {
         assert_eq!(slug("../x"), "x");
         assert_eq!(slug("Łódź / Київ"), "lodz-kiyiv");
         assert_eq!(slug(".."), "unnamed");
+        assert_eq!(
+            ["AUX", "com1.", "aux 2", "coma"].map(slug),
+            ["aux_", "com1_", "aux-2", "coma"]
+        );
     }
 
     #[test]

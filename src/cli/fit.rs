@@ -5,6 +5,7 @@ use super::batch::{Batch, Job, Plan};
 use super::flags::{DataFlags, EstimateFlags, ModelFlags, ReportFlags, WindowFlags};
 use super::output::{self, Format};
 use super::recipe::Recipe;
+use super::replaced::{self, Replaced};
 use crate::data::CaseSeries;
 use crate::error::Result;
 use crate::fit::{Analysis, Detail, FitOptions, Windows, fit_in};
@@ -55,6 +56,7 @@ pub(super) fn run(args: &Args, recipe: &Recipe) -> Result<Status> {
     let regions = args.data.select()?;
     recipe.warn_of_changes(regions.iter().find_map(|one| one.checksum.as_deref()));
 
+    let replaced = Replaced::default();
     let batch = Plan::new(regions)
         .with_reports(&args.report, |region| match &region.series {
             Ok(series) => windows(args, series).slug(),
@@ -66,10 +68,18 @@ pub(super) fn run(args: &Args, recipe: &Recipe) -> Result<Status> {
                 windows: windows(args, job.series),
                 ..options.clone()
             };
-            fit_region(&job, &options, args.format, &report_options, recipe)
+            fit_region(
+                &job,
+                &options,
+                args.format,
+                &report_options,
+                recipe,
+                &replaced,
+            )
         })?;
 
     print_results(&batch, args.format)?;
+    replaced.tell();
     warn_of_unseen_events(&batch, &report_options);
     if let Some(folder) = batch.written_folder() {
         let page = if batch.is_several() {
@@ -102,6 +112,7 @@ fn fit_region(
     format: Format,
     report_options: &ReportOptions,
     recipe: &Recipe,
+    replaced: &Replaced,
 ) -> Result<Analysis> {
     let shows_days = job.folder.is_some() || format == Format::Json;
     let detail = if shows_days {
@@ -111,11 +122,16 @@ fn fit_region(
     };
     let analysis = fit_in(detail, job.series, options)?;
     if let Some(folder) = job.folder {
+        let recipe = recipe.for_report(job);
+        let difference = replaced::by_recipe(folder, &recipe.toml);
         let with_recipe = ReportOptions {
-            recipe: Some(recipe.for_report(job)),
+            recipe: Some(recipe),
             ..report_options.clone()
         };
-        report::write_report(&analysis, folder, &with_recipe)?;
+        if let Some(omission) = report::fit::write(&analysis, folder, &with_recipe)? {
+            output::warn(&format!("{}: {omission}", folder.display()));
+        }
+        replaced.add(folder, difference);
     }
     Ok(analysis)
 }
@@ -148,7 +164,7 @@ fn in_full(analysis: &Analysis) -> String {
     if let Some(summary) = prose::repairs(&analysis.data.repairs) {
         facts.push(Fact::new("repairs", summary));
     }
-    let mut header = one_line(&analysis.region.name) + "\n";
+    let mut header = one_line(&prose::subject(&analysis.region, &analysis.data)) + "\n";
     for sentence in prose::latest(analysis) {
         header += &format!("  {}\n", one_line(&sentence));
     }

@@ -4,6 +4,7 @@ use super::Status;
 use super::batch::{Batch, Plan};
 use super::flags::{DataFlags, ModelFlags, ReportFlags, parse};
 use super::output::{self, Format};
+use super::replaced::{self, Replaced};
 use crate::error::Result;
 use crate::forecast::{self, Forecast, ForecastOptions, Hub};
 use crate::report::{self, Table};
@@ -165,13 +166,17 @@ pub(super) fn forecast(mut args: ForecastArgs) -> Result<Status> {
 
     let plan = (args.shared.plan(&options)?).with_reports(&args.report, |_| "forecast".into());
     let forecasts = forecast::forecast_together(&plan.series(), &options)?;
+    let replaced = Replaced::default();
     let batch = plan.run_with(forecasts, |job, forecast| {
         let forecast = forecast?;
         if let Some(folder) = job.folder {
+            let difference = replaced::by_data(folder, &forecast.data);
             report::write_forecast_report(&forecast, folder, &report_options)?;
+            replaced.add(folder, difference);
         }
         Ok(forecast)
     })?;
+    replaced.tell();
 
     if let Some(hub) = args.hub {
         // What went wrong in each region comes first, since it may be why there is no file.

@@ -10,6 +10,7 @@ mod forecast;
 mod output;
 mod recipe;
 mod reference;
+mod replaced;
 mod simulate;
 
 use std::ffi::OsString;

@@ -12,7 +12,6 @@ use crate::text;
 /// The hexadecimal digits of a URL's hash in the name of its copy: enough that no two collide.
 const HASH_DIGITS: usize = 16;
 
-#[cfg_attr(not(feature = "download"), expect(dead_code))]
 pub(crate) struct Remote {
     /// What messages call it.
     pub name: String,
@@ -30,7 +29,6 @@ pub(crate) struct Remote {
     pub reading: Option<LoadOptions>,
 }
 
-#[cfg_attr(not(feature = "download"), expect(dead_code))]
 pub(crate) enum Location {
     /// A mirror replaces the folder.
     Published {

@@ -69,6 +69,11 @@ impl Disease {
         &self.name
     }
 
+    /// What reports call it.
+    pub fn label(&self) -> &str {
+        &self.label
+    }
+
     /// Its generation time, whose [source](DayDistribution::source) names the publication.
     pub fn generation_time(&self) -> DayDistribution {
         let source = format!(

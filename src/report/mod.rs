@@ -6,10 +6,13 @@ pub(crate) mod comparison;
 pub(crate) mod fit;
 pub(crate) mod forecast;
 mod labels;
+mod number;
 mod page;
 pub(crate) mod regions;
 pub(crate) mod simulation;
 mod table;
+
+use std::borrow::Cow;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -80,6 +83,18 @@ fn plot_files(charts: &[NamedChart], options: &ReportOptions) -> Result<Files> {
         .par_iter()
         .map(|named| Ok((format.file_name(&named.name), format.render(&named.chart)?)))
         .collect()
+}
+
+/// Text as the content of an XML element.
+fn escape_xml(text: &str) -> Cow<'_, str> {
+    if !text.contains(['&', '<', '>']) {
+        return text.into();
+    }
+    let escaped = text
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;");
+    escaped.into()
 }
 
 /// A text as one of [`Files`].

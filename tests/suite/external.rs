@@ -109,7 +109,7 @@ fn a_spreadsheet_recomputes_the_model() {
 fn a_long_table_with_an_odd_name_compiles() {
     let sandbox = Sandbox::new();
     sandbox.write("long.csv", csv(&noisy(&[0.146; 1100], 0)));
-    sandbox.run("fit --input long.csv --region 'Łódź, Třebíč, Київ: a_b% <&> #1' --population 1e7 --out report");
+    sandbox.run("fit --input long.csv --region 'Łódź, Київ, Αθήνα, Hà Nội, 北京 ≥65: a_b% <&> #1' --population 1e7 --out report");
     sandbox.write("paper.tex", "\\documentclass{article}\\usepackage[T2A,T1]{fontenc}\\usepackage{booktabs}\\begin{document}\\input{report/beta.tex}\\end{document}");
     sandbox
         .program("pdflatex", "-halt-on-error paper.tex")

@@ -138,3 +138,166 @@ fn the_command_writes_hubverse_rows_and_what_then_happened() {
             .ends_with(&format!(",{}", 121_638 - 98_140))
     );
 }
+
+fn weekly(name: &str, cases: impl IntoIterator<Item = f64>) -> CaseSeries {
+    let rows = (1..)
+        .map(|week| day(7 * week))
+        .zip(cases.into_iter().map(f64::round));
+    CaseSeries::new(name, Counts::New, rows)
+        .unwrap()
+        .with_population(N as u64)
+}
+
+fn quantile(forecast: &Forecast, horizon: usize, level: f64) -> f64 {
+    forecast.weeks[horizon - 1].quantile(level).unwrap() as f64
+}
+
+/// A yearly wave between 50 and 2,700 a week, which peaks in week 13 of every 52.
+fn seasonal(week: usize) -> f64 {
+    370.0 * (2.0 * (std::f64::consts::TAU * week as f64 / 52.1775).sin()).exp()
+}
+
+#[test]
+fn a_last_leap_may_be_a_backlog_or_real() {
+    let series = weekly(
+        "Test",
+        [
+            190.0, 210.0, 205.0, 195.0, 200.0, 215.0, 185.0, 200.0, 1000.0,
+        ],
+    );
+    let mut options = ForecastOptions::default();
+    let doubtful = sirfit::forecast(&series, &options).unwrap();
+    assert_near(quantile(&doubtful, 1, 0.5), 200.0, 0.1);
+    assert!(quantile(&doubtful, 1, 0.9) > 1000.0);
+    assert!(
+        doubtful
+            .warnings
+            .iter()
+            .any(|warning| warning.contains("cannot tell yet"))
+    );
+
+    options.keep_backlogs = true;
+    let real = sirfit::forecast(&series, &options).unwrap();
+    assert!(quantile(&real, 1, 0.5) > 1000.0 && real.warnings.is_empty());
+}
+
+#[test]
+fn an_endemic_level_does_not_saturate() {
+    let series =
+        weekly("Test", [690.0, 720.0, 700.0, 680.0, 710.0].repeat(8)).with_population(50_000);
+    let made = sirfit::forecast(&series, &ForecastOptions::default()).unwrap();
+    assert_near(quantile(&made, 4, 0.5), 700.0, 0.07);
+}
+
+#[test]
+fn a_delay_changes_no_forecast_of_reports() {
+    let series = series(&noisy(&course(&[(50, 0.2), (41, 0.12)]), 0));
+    let mut delayed = ForecastOptions::default();
+    delayed.delay = 14.0;
+    let [plain, delayed] =
+        [Default::default(), delayed].map(|options| sirfit::forecast(&series, &options).unwrap());
+    assert_eq!(plain.weeks, delayed.weeks);
+}
+
+#[test]
+fn late_and_skipped_reports_carry_into_the_forecast() {
+    // A level 700 a week, of which the last week has half so far.
+    let series = weekly("Test", [700.0; 11].into_iter().chain([350.0]));
+    let complete = sirfit::forecast(&weekly("Test", [700.0; 12]), &Default::default()).unwrap();
+    let mut corrected = ForecastOptions::default();
+    corrected.truncation = sirfit::DayDistribution::from_chances([0.5, 0.5]).ok();
+    let mut skipped = ForecastOptions::default();
+    skipped.skip_last = 7;
+
+    for options in [corrected, skipped] {
+        let made = sirfit::forecast(&series, &options).unwrap();
+        assert_eq!(made.weeks[0].end, day(7 * 13));
+        assert_near(quantile(&made, 1, 0.5), 700.0, 0.05);
+        assert!(quantile(&made, 1, 0.975) > quantile(&complete, 1, 0.975));
+    }
+    // Without either, the interval allows for both readings.
+    let unaware = sirfit::forecast(&series, &Default::default()).unwrap();
+    assert!(quantile(&unaware, 1, 0.5) < 400.0 && quantile(&unaware, 1, 0.975) > 700.0);
+}
+
+#[test]
+fn earlier_seasons_teach_when_a_wave_turns() {
+    // The last week is the fifth peak, up to which every recent week has grown.
+    let peak = 4 * 52 + 14;
+    let made = sirfit::forecast(
+        &weekly("Test", (1..=peak).map(seasonal)),
+        &Default::default(),
+    )
+    .unwrap();
+    assert_near(quantile(&made, 4, 0.5), seasonal(peak + 4), 0.1);
+    assert!(quantile(&made, 4, 0.5) < seasonal(peak));
+}
+
+#[test]
+fn regions_that_move_together_inform_each_other_and_an_opposite_one_does_not() {
+    let weeks = 3 * 52;
+    // Counts that zigzag by a fifth around the wave, in step with no neighbour's.
+    let zigzag = |region: usize| {
+        let noise = move |week: usize| 0.2 * ((week * week * (region + 2)) as f64).sin();
+        weekly(
+            "North",
+            (1..=weeks).map(|week| seasonal(week) * noise(week).exp()),
+        )
+    };
+    let north: Vec<CaseSeries> = (0..6).map(zigzag).collect();
+    let south = weekly("South", (1..=weeks).map(|week| seasonal(week + 26)));
+    let all: Vec<&CaseSeries> = north.iter().chain([&south]).collect();
+    let options = ForecastOptions::default();
+    let mut together = sirfit::forecast_together(&all, &options).unwrap();
+    assert_eq!(
+        together.pop().unwrap().unwrap(),
+        sirfit::forecast(&south, &options).unwrap()
+    );
+
+    let error = |made: &Forecast| (quantile(made, 1, 0.5) / seasonal(weeks + 1)).ln().abs();
+    let pooled: f64 = together.iter().flatten().map(error).sum();
+    let alone: f64 = north
+        .iter()
+        .map(|one| error(&sirfit::forecast(one, &options).unwrap()))
+        .sum();
+    assert!(pooled < alone, "{pooled} {alone}");
+}
+
+#[test]
+fn a_backtest_of_several_regions_scores_their_joint_forecasts() {
+    let regions = [1.0, 0.4].map(|size| {
+        weekly(
+            "Test",
+            (1..=12).map(|week| size * seasonal(week) + (week % 3 * 20) as f64),
+        )
+    });
+    let regions = [&regions[0], &regions[1]];
+    let mut options = ForecastOptions::default();
+    options.weeks = 1;
+    let backtest = sirfit::backtest_together(&regions, &options)
+        .unwrap()
+        .remove(1)
+        .unwrap();
+
+    let mut total: f64 = 0.0;
+    for origin in &backtest.origins {
+        options.to = Some(*origin);
+        let week = &sirfit::forecast_together(&regions, &options)
+            .unwrap()
+            .remove(1)
+            .unwrap()
+            .weeks[0];
+        let outcome = week.observed.unwrap().round();
+        for (level, cases) in &week.quantiles {
+            let excess = *cases as f64 - outcome;
+            total +=
+                2.0 * (f64::from(u8::from(excess > 0.0)) - level.parse::<f64>().unwrap()) * excess
+                    / 23.0;
+        }
+    }
+    assert_near(
+        backtest.scores[0].wis,
+        total / backtest.origins.len() as f64,
+        1e-9,
+    );
+}

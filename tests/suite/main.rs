@@ -4,6 +4,7 @@
 mod commands;
 mod comparisons;
 mod damage;
+mod downloads;
 mod external;
 mod fitting;
 mod forecasts;
@@ -19,6 +20,8 @@ mod renewal;
 mod reports;
 mod reproduction;
 mod scenarios;
+mod server;
+mod sources;
 mod stored;
 mod study;
 mod support;

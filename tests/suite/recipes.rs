@@ -63,3 +63,26 @@ fn a_wrong_recipe_is_refused_with_its_line() {
     }
     sandbox.refuses(2, "fit --recipe poland", &["poland-2020"]);
 }
+
+#[test]
+fn a_recipe_from_windows_finds_its_files_or_says_how_to_write_them() {
+    let sandbox = Sandbox::new();
+    std::fs::create_dir(sandbox.path("data")).unwrap();
+    let cases = csv(&noisy(&[0.2; 40], 0));
+    sandbox.write("beside.csv", &cases);
+    sandbox.write("data/new.csv", &cases);
+    let write =
+        |input: &str| sandbox.write("mine.toml", format!("population = 1e7\ninput = {input}\n"));
+
+    for (input, name) in [
+        (r"'\\?\C:\Users\me\beside.csv'", "beside.csv"),
+        (r"'data\new.csv'", "new.csv"),
+    ] {
+        write(input);
+        assert_eq!(sandbox.analysis("--recipe mine.toml").data.source, name);
+    }
+    for input in [r#""C:\Users\me\beside.csv""#, r#""data\new.csv""#] {
+        write(input);
+        sandbox.refuses(1, "fit --recipe mine.toml", &["line 2", "single quotes"]);
+    }
+}

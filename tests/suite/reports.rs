@@ -116,15 +116,16 @@ fn the_finding_tells_of_an_outbreak_that_burns_out() {
 }
 
 #[test]
-fn the_page_opens_with_the_finding_and_loads_nothing() {
+fn the_page_opens_with_key_figures_and_a_plot_and_loads_nothing() {
     let sandbox = Sandbox::new();
     sandbox.run("fit --recipe poland-2020 --out study");
     let page = sandbox.read("study/report.html");
     let position = |part: &str| page.find(part).unwrap_or_else(|| panic!("{part}"));
     let parts = [
+        "<strong>121,638</strong>",
+        "<svg",
         "highest from 25 March 2020 to 3 April 2020",
         "times closer",
-        "<svg",
         "0.2133</td>",
         "The decimal search",
         "Assumptions",
@@ -133,4 +134,57 @@ fn the_page_opens_with_the_finding_and_loads_nothing() {
     ];
     assert!(parts.map(position).is_sorted());
     assert!(!page.contains("src=") && !page.contains("<link"));
+}
+
+const SHORT_FIT: &str = "fit --country PL --to 2020-05-01 --plot-format svg";
+
+#[test]
+fn a_file_that_cannot_be_replaced_leaves_the_earlier_report_whole() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("{SHORT_FIT} --out report"));
+    // Nothing can take a folder's place. This one is among the last to be written.
+    for name in ["report.html", "beta.csv"] {
+        std::fs::remove_file(sandbox.path("report").join(name)).unwrap();
+    }
+    std::fs::create_dir(sandbox.path("report/report.html")).unwrap();
+    let before = sandbox.files("report");
+
+    let again = format!("{SHORT_FIT} --gamma 0.2 --out report");
+    sandbox.refuses(1, &again, &["report.html", "close it"]);
+    assert!(sandbox.files("report") == before);
+}
+
+#[test]
+fn a_report_with_other_settings_is_not_replaced_without_a_word() {
+    let sandbox = Sandbox::new();
+    let stderr = |flags: &str| sandbox.exits(0, &format!("{SHORT_FIT} {flags}")).1;
+    assert_eq!(stderr("") + &stderr(""), "");
+    let warning = stderr("--model sirs");
+    assert!(
+        warning.contains("pl-w10") && warning.contains("--model was 'sir'"),
+        "{warning}"
+    );
+}
+
+#[test]
+fn a_model_too_large_for_excel_gets_the_rest_of_its_report() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("{SHORT_FIT} --out report"));
+    // The name of a column would pass the 32,767 characters that a cell can hold.
+    let long_name = "R".repeat(33_000);
+    let model =
+        std::fs::read_to_string(crate::support::repository("data/models/sir.toml")).unwrap();
+    sandbox.write(
+        "large.toml",
+        model.replace("\"R\"", &format!("\"{long_name}\"")),
+    );
+
+    let (_, stderr) = sandbox.exits(0, &format!("{SHORT_FIT} --model large.toml --out report"));
+    assert!(stderr.contains("there is no fit.xlsx"), "{stderr}");
+    assert!(
+        sandbox
+            .read("report/report.html")
+            .contains("than Excel allows")
+    );
+    assert!(!sandbox.path("report/fit.xlsx").exists());
 }

@@ -181,16 +181,7 @@ impl Sandbox {
     /// The stdout and stderr of a call that must end with `status`.
     #[track_caller]
     pub fn exits(&self, status: i32, arguments: &str) -> (String, String) {
-        let output = self
-            .command(arguments)
-            .assert()
-            .code(status)
-            .get_output()
-            .clone();
-        (
-            String::from_utf8(output.stdout).unwrap(),
-            String::from_utf8(output.stderr).unwrap(),
-        )
+        crate::server::outputs(&mut self.command(arguments), status)
     }
 
     #[track_caller]

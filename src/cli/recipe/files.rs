@@ -35,10 +35,25 @@ pub fn is_file(flag: &str, value: &str) -> bool {
 /// under its bare name beside the recipe or in the working folder.
 pub fn locate(recipe: &Document, written: &str) -> String {
     let folder = recipe.folder.as_deref().unwrap_or(Path::new(""));
-    let name = Path::new(written).file_name().unwrap_or_default();
-    let places = [folder.join(written), folder.join(name), name.into()];
+    // A recipe may come from Windows, and every system takes a forward slash.
+    let portable = written.replace('\\', "/");
+    let name = Path::new(&portable).file_name().unwrap_or_default();
+    let places = [
+        folder.join(written),
+        folder.join(&portable),
+        folder.join(name),
+        name.into(),
+    ];
     let found = places.iter().find(|path| path.exists());
     found.unwrap_or(&places[0]).display().to_string()
+}
+
+/// A file's full path as people write it. On Windows, the system's own has a prefix that few
+/// programs take.
+pub fn full_path(file: &str) -> String {
+    let path = std::fs::canonicalize(file).unwrap_or_else(|_| file.into());
+    let path = path.display().to_string().replacen(r"\\?\UNC\", r"\\", 1);
+    path.strip_prefix(r"\\?\").unwrap_or(&path).into()
 }
 
 impl Recipe {

@@ -25,7 +25,7 @@ const BUILT_IN: Catalog =
     catalog!("recipes": "spreadsheet", "poland-2020", "poland-2020-published");
 
 /// The key under which a recipe keeps the checksums of its files.
-const CHECKSUMS_KEY: &str = "sha256";
+pub(super) const CHECKSUMS_KEY: &str = "sha256";
 
 /// The position of the first flag, after the program and the subcommand.
 const FIRST_FLAG: usize = 2;

@@ -7,7 +7,7 @@ use toml::{Spanned, Value};
 use super::files::{Checksums, DURATION_FLAGS, is_file, locate};
 use super::{CHECKSUMS_KEY, is_given, is_switch, long_name, raw_values};
 use crate::cli::output;
-use crate::document::{Document, plain_text};
+use crate::document::{BACKSLASH_ADVICE, Document, plain_text};
 use crate::error::Result;
 use crate::text;
 
@@ -61,6 +61,9 @@ pub fn read(document: &Document, fit: &Command, call: &Call<'_>) -> Result<Addit
             texts = vec![texts.join(",")];
         }
         for text in texts {
+            if is_file(long_name(arg), &text) && text.contains(char::is_control) {
+                return Err(document.error(entry.span(), BACKSLASH_ADVICE));
+            }
             let Some(argument) = argument(document, arg, &text) else {
                 continue;
             };

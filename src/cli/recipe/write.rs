@@ -6,7 +6,7 @@ use clap::{ArgMatches, Command};
 use indexmap::IndexMap;
 use toml::{Table, Value};
 
-use super::files::is_file;
+use super::files::{full_path, is_file};
 use super::{CHECKSUMS_KEY, Recipe, is_given, is_switch, long_name, raw_values};
 use crate::cli::batch::Job;
 use crate::cli::flags::{DEFAULT_MODEL, implied_disease};
@@ -169,8 +169,7 @@ impl StoredFlag {
 /// TOML would give it back exactly as it was typed.
 fn toml_value(flag: &str, text: &str) -> Value {
     if is_file(flag, text) {
-        let path = std::fs::canonicalize(text).unwrap_or_else(|_| text.into());
-        return Value::from(path.display().to_string());
+        return Value::from(full_path(text));
     }
     let integer = text.parse::<i64>().ok().map(Value::from);
     let float = text.parse::<f64>().ok().map(Value::from);

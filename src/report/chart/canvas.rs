@@ -5,6 +5,7 @@ use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
+use super::simplify::simplified;
 use super::{Colour, Font};
 use crate::error::{Error, Result};
 use crate::text::one_line;
@@ -77,7 +78,7 @@ fn rgb([red, green, blue]: Colour) -> RGBColor {
 }
 
 impl<B: DrawingBackend> Canvas<B> {
-    /// Draws a whole picture into a backend, at `scale` pixels to the unit.
+    /// Draws a whole picture into a backend that is white, at `scale` pixels to the unit.
     pub(super) fn paint<P: Picture>(
         backend: B,
         medium: Medium,
@@ -89,7 +90,6 @@ impl<B: DrawingBackend> Canvas<B> {
             scale,
             medium,
         };
-        canvas.area.fill(&WHITE).map_err(Error::render)?;
         let outcome = picture.draw(&canvas)?;
         canvas.area.present().map_err(Error::render)?;
         Ok(outcome)
@@ -184,7 +184,10 @@ impl<B: DrawingBackend> Canvas<B> {
     }
 
     fn path(&self, points: &[Point]) -> Vec<Pixel> {
-        let mut path: Vec<Pixel> = points.iter().map(|point| self.pixel(*point)).collect();
+        let mut path: Vec<Pixel> = simplified(points)
+            .into_iter()
+            .map(|point| self.pixel(point))
+            .collect();
         path.dedup();
         path
     }

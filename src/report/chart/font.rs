@@ -7,7 +7,7 @@ use plotters::style::{FontDesc, FontFamily, FontStyle, register_font};
 use crate::text::one_line;
 
 /// The embedded font, then what an SVG viewer without it should take.
-const FAMILY: &str = "DejaVu Sans, Verdana, sans-serif";
+pub(super) const FAMILY: &str = "DejaVu Sans, Verdana, sans-serif";
 /// plotters measures in whole pixels, so text is measured at this multiple of its size.
 const MEASURING_SCALE: f64 = 10.0;
 /// The distance between lines, in units of the font's size.

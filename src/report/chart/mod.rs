@@ -12,15 +12,19 @@ mod font;
 mod layout;
 mod panel;
 mod plot_area;
+mod raster;
+mod simplify;
+mod svg;
 mod value_axis;
 
 pub(super) use canvas::{Canvas, Picture, Point, Size};
 pub(super) use colour::{BLUE, Colour, GREEN, GREY, INK, ORANGE, PALETTE, PURPLE, SKY, VERMILION};
 pub(super) use draw::Frame;
 pub use encode::PlotFormat;
-pub(super) use encode::{rasterize, svg};
+pub(super) use encode::svg;
 pub(super) use font::Font;
 pub(super) use panel::{Panel, Style, Trace};
+pub(super) use raster::rasterize;
 
 use crate::day::Day;
 

@@ -3,7 +3,10 @@
 use std::ops::{Add, Div, Mul, Sub};
 
 use rust_xlsxwriter::utility::{column_number_to_name, row_col_to_cell_absolute};
-use rust_xlsxwriter::{Format, Formula, Worksheet, XlsxError};
+use rust_xlsxwriter::{Format, Formula, XlsxError};
+
+use super::rows::{Cell, Sheet};
+use crate::report::number;
 
 /// A formula with its value. The operators build both, and leave out zero terms and unit factors.
 #[derive(Clone, Debug)]
@@ -26,7 +29,9 @@ impl Expr {
     }
 
     pub fn constant(value: f64) -> Self {
-        Self::new(value.to_string(), value)
+        let mut text = String::new();
+        number::write(&mut text, value);
+        Self::new(text, value)
     }
 
     /// A fixed cell of a sheet.
@@ -50,11 +55,11 @@ impl Expr {
     }
 
     /// The text, in brackets if it is a sum.
-    fn factor(&self) -> String {
+    fn into_factor(self) -> String {
         if self.is_sum {
-            format!("({})", self.text)
+            ["(", &self.text, ")"].concat()
         } else {
-            self.text.clone()
+            self.text
         }
     }
 
@@ -84,7 +89,7 @@ impl Add for Expr {
         }
         let sign = if other.text.starts_with('-') { "" } else { "+" };
         Self {
-            text: format!("{}{sign}{}", self.text, other.text),
+            text: self.text + sign + &other.text,
             value: self.value + other.value,
             is_sum: true,
         }
@@ -100,8 +105,8 @@ impl Sub for Expr {
         }
         let minuend = if self.is_zero() { "" } else { &self.text };
         Self {
-            text: format!("{minuend}-{}", other.factor()),
             value: self.value - other.value,
+            text: [minuend, "-", &other.into_factor()].concat(),
             is_sum: true,
         }
     }
@@ -117,8 +122,8 @@ impl Mul for Expr {
         if other.is_one() || self.is_zero() {
             return self;
         }
-        let text = format!("{}*{}", self.factor(), other.factor());
-        Self::new(text, self.value * other.value)
+        let value = self.value * other.value;
+        Self::new(self.into_factor() + "*" + &other.into_factor(), value)
     }
 }
 
@@ -130,14 +135,14 @@ impl Div for Expr {
         if other.is_one() || self.is_zero() {
             return self;
         }
-        let text = format!("{}/{}", self.factor(), other.text);
-        Self::new(text, self.value / other.value)
+        let value = self.value / other.value;
+        Self::new(self.into_factor() + "/" + &other.text, value)
     }
 }
 
 /// Writes a row from left to right. On the first row of formulas, it also writes their headers.
 pub(super) struct RowWriter<'a> {
-    pub sheet: &'a mut Worksheet,
+    pub sheet: &'a mut Sheet,
     pub row: u32,
     /// The column of the next cell.
     pub column: u16,
@@ -151,24 +156,47 @@ impl RowWriter<'_> {
     pub fn pass(&mut self, title: &dyn Fn() -> String, value: f64) -> Result<Expr, XlsxError> {
         if let Some(format) = self.header {
             self.sheet
+                .frame
                 .write_string_with_format(0, self.column, title(), format)?;
         }
-        let name = format!("{}{}", column_number_to_name(self.column), self.row + 1);
-        self.column += 1;
+        let name = column_number_to_name(self.column) + &(self.row + 1).to_string();
+        self.column = self.column.saturating_add(1);
         Ok(Expr::new(name, value))
     }
 
-    /// Writes a formula, and returns a reference to its cell.
+    /// Writes a formula, and returns a reference to its cell. Its stored value has more digits than
+    /// the cell shows, and a spreadsheet works out the rest.
     pub fn put(&mut self, title: &dyn Fn() -> String, expr: Expr) -> Result<Expr, XlsxError> {
-        self.sheet
-            .write_formula(self.row, self.column, expr.formula())?;
+        let stored = number::daily(expr.value);
+        self.put_with(title, expr, stored)
+    }
+
+    /// The same for a result, whose stored value has every digit.
+    pub fn put_result(&mut self, title: &str, expr: Expr) -> Result<Expr, XlsxError> {
+        let stored = expr.value;
+        self.put_with(&|| title.into(), expr, stored)
+    }
+
+    fn put_with(
+        &mut self,
+        title: &dyn Fn() -> String,
+        expr: Expr,
+        stored: f64,
+    ) -> Result<Expr, XlsxError> {
+        let cell = Cell::Formula {
+            text: expr.text,
+            value: stored,
+        };
+        self.sheet.rows.set(self.row, self.column, cell)?;
         self.pass(title, expr.value)
     }
 
     /// A plain number, or an empty cell.
     pub fn number(&mut self, title: &str, value: Option<f64>) -> Result<Expr, XlsxError> {
         if let Some(value) = value {
-            self.sheet.write_number(self.row, self.column, value)?;
+            self.sheet
+                .rows
+                .set(self.row, self.column, Cell::Number(value))?;
         }
         self.pass(&|| title.into(), value.unwrap_or(0.0))
     }

@@ -5,6 +5,7 @@ mod page;
 mod plots;
 pub(crate) mod prose;
 mod replay;
+mod rows;
 mod sheet;
 mod styles;
 pub(crate) mod tables;
@@ -17,10 +18,14 @@ use crate::error::Result;
 use crate::fit::Analysis;
 use crate::store::{self, Files};
 use replay::Replayed;
+use workbook::Workbook;
+
+const WORKBOOK: &str = "fit.xlsx";
 
 /// Writes the tables, plots, page and workbook of an analysis into a folder.
 ///
-/// Only files of a report's own names are replaced, and none unless all could be written.
+/// Only files of a report's own names are replaced, and none unless all could be. A model that is
+/// too large for Excel gets no workbook, and the page says so.
 ///
 /// ```no_run
 /// let poland = sirfit::load(&sirfit::LoadOptions::country("PL"))?;
@@ -33,47 +38,70 @@ pub fn write_report(
     folder: impl AsRef<Path>,
     options: &ReportOptions,
 ) -> Result<()> {
+    write(analysis, folder.as_ref(), options).map(drop)
+}
+
+/// [`write_report`], which returns why there is no workbook if there is none.
+pub(crate) fn write(
+    analysis: &Analysis,
+    folder: &Path,
+    options: &ReportOptions,
+) -> Result<Option<String>> {
     analysis.check()?;
     let fits = Replayed::all(analysis);
     let charts = plots::charts(analysis, &fits, options);
-
-    let (plots, (texts, workbook)) = rayon::join(
+    let (plots, workbook) = rayon::join(
         || plot_files(&charts, options),
-        || {
-            rayon::join(
-                || text_files(analysis, &fits, &charts, options),
-                || workbook::build(analysis),
-            )
-        },
+        || workbook::build(analysis),
     );
 
     let mut files = plots?;
-    files.extend(texts?);
-    files.push(("fit.xlsx".into(), workbook?));
+    let omission = match workbook? {
+        Workbook::Bytes(bytes) => {
+            files.push((WORKBOOK.into(), bytes));
+            None
+        }
+        Workbook::TooLarge(why) => Some(why),
+    };
+    files.extend(text_files(
+        analysis,
+        &fits,
+        &charts,
+        options,
+        omission.as_ref(),
+    )?);
     if let Some(recipe) = &options.recipe {
         files.push(text_file("recipe.toml", recipe.toml.clone()));
     }
-    store::write_files(folder.as_ref(), &files)
+
+    // An earlier report's workbook would pass for this one's.
+    let outdated = omission.as_ref().map(|_| WORKBOOK);
+    store::replace_files(folder, &files, outdated.as_slice())?;
+    Ok(omission)
 }
 
-/// The tables, the JSON and the page.
+/// The tables, the JSON and the page, which tells of an `omission` too.
 fn text_files(
     analysis: &Analysis,
     fits: &[Replayed<'_>],
     charts: &[NamedChart],
     options: &ReportOptions,
+    omission: Option<&String>,
 ) -> Result<Files> {
     let caption = prose::caption(analysis);
     let windows = tables::windows(analysis);
     let searches = tables::searches(fits);
-    let html = page::html(analysis, charts, &searches, options)?;
+    let (html, series) = rayon::join(
+        || page::html(analysis, charts, &searches, options, omission),
+        || tables::series(analysis, fits).csv(),
+    );
     Ok(vec![
         text_file("beta.csv", windows.csv()),
         text_file("beta.md", windows.markdown(&caption)),
         text_file("beta.tex", windows.latex(&caption)),
-        text_file("series.csv", tables::series(analysis, fits).csv()),
+        text_file("series.csv", series),
         text_file("search.csv", tables::search_csv(&searches)),
         text_file("fit.json", analysis.to_json() + "\n"),
-        text_file("report.html", html),
+        text_file("report.html", html?),
     ])
 }

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::prose::{self, Fact};
+use super::prose::{self, Fact, KeyFigure};
 use super::tables::{self, Search};
 use crate::error::Result;
 use crate::fit::{Analysis, Windows};
@@ -14,7 +14,9 @@ use crate::report::{NamedChart, ReportOptions};
 #[derive(Serialize)]
 struct Content<'a> {
     title: String,
+    /// What the latest R says of growth, and any caution.
     latest: Vec<String>,
+    key_figures: Vec<KeyFigure>,
     findings: Vec<String>,
     is_smooth: bool,
     warnings: Vec<&'a String>,
@@ -43,6 +45,7 @@ pub(super) fn html(
     charts: &[NamedChart],
     searches: &[Search],
     options: &ReportOptions,
+    omission: Option<&String>,
 ) -> Result<String> {
     let figures = charts.iter().map(|named| Figure::new(&named.chart));
     let searches = searches.iter().map(|search| ShownSearch {
@@ -54,14 +57,19 @@ pub(super) fn html(
     let caution = (analysis.latest.as_ref()).and_then(|latest| latest.caution.as_ref());
 
     let content = Content {
-        title: format!("{}: transmission over time", analysis.region.name),
-        latest: prose::latest(analysis),
+        title: format!(
+            "{}: transmission over time",
+            prose::subject(&analysis.region, &analysis.data)
+        ),
+        latest: prose::latest(analysis).into_iter().skip(1).collect(),
+        key_figures: prose::key_figures(analysis),
         findings: prose::findings(analysis),
         is_smooth: analysis.settings.windows == Windows::Smooth,
         warnings: (analysis
             .warnings
             .iter()
             .filter(|warning| Some(*warning) != caution))
+        .chain(omission)
         .collect(),
         log: options.log_scale,
         figures: figures.collect::<Result<_>>()?,

@@ -48,6 +48,14 @@ impl Styles {
             date: Format::new().set_num_format("yyyy-mm-dd"),
         }
     }
+
+    pub fn of_day(&self, day: Day) -> &Format {
+        if day.is_date() {
+            &self.date
+        } else {
+            &self.whole
+        }
+    }
 }
 
 /// The same format in the colours of an input cell.
@@ -66,16 +74,22 @@ pub(super) fn write_day(
     day: Day,
     styles: &Styles,
 ) -> Result<(), XlsxError> {
-    match day {
-        Day::Number(number) => {
-            sheet.write_number_with_format(row, column, number, &styles.whole)?
-        }
-        Day::Date(date) if SPREADSHEET_YEARS.contains(&date.year()) => {
-            let date =
-                ExcelDateTime::from_ymd(date.year() as u16, date.month() as u8, date.day() as u8)?;
-            sheet.write_datetime_with_format(row, column, date, &styles.date)?
-        }
-        Day::Date(date) => sheet.write_string(row, column, date.to_string())?,
+    match serial_number(day) {
+        Some(number) => sheet.write_number_with_format(row, column, number, styles.of_day(day))?,
+        None => sheet.write_string(row, column, day.to_string())?,
     };
     Ok(())
+}
+
+/// What a spreadsheet stores for a day, if it has such a date.
+pub(super) fn serial_number(day: Day) -> Option<f64> {
+    match day {
+        Day::Number(number) => Some(number.into()),
+        Day::Date(date) if SPREADSHEET_YEARS.contains(&date.year()) => {
+            ExcelDateTime::from_ymd(date.year() as u16, date.month() as u8, date.day() as u8)
+                .ok()
+                .map(|date| date.to_excel())
+        }
+        Day::Date(_) => None,
+    }
 }

@@ -37,7 +37,8 @@ pub fn chart(forecast: &Forecast) -> Chart {
 
     let title = format!(
         "{}: forecast from {}",
-        forecast.region.name, forecast.origin
+        prose::subject(&forecast.region, &forecast.data),
+        forecast.origin
     );
     let subtitle = format!(
         "Each week is dated by its last day. Data: {}.",

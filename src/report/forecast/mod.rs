@@ -77,7 +77,7 @@ pub(crate) fn table(forecast: &Forecast) -> Captioned {
 
     let caption = format!(
         "{}: {} a week after {}. Data: {}",
-        forecast.region.name,
+        prose::subject(&forecast.region, &forecast.data),
         Labels::of_incidence(&forecast.data).counted,
         forecast.origin,
         prose::source(&forecast.data)
@@ -106,7 +106,7 @@ struct HubRow<'a> {
     value: u64,
 }
 
-/// A row for each week and level, in the columns of the forecast hubs.
+/// A row for each week and level, in the hubverse's columns, with our own dates and names.
 pub(crate) fn hubverse(forecast: &Forecast) -> Table {
     let mut rows: Vec<HubRow<'_>> = Vec::new();
     for (horizon, week) in (1..).zip(&forecast.weeks) {

@@ -3,13 +3,10 @@
 use rayon::prelude::*;
 
 use super::{Cell, Table};
+use crate::report::number;
 
 /// The digits of a number that is not whole. More would only show rounding error.
-const SIGNIFICANT_DIGITS: usize = 10;
-/// Smaller numbers are written with an exponent, in place of a run of zeros.
-const SMALLEST_PLAIN: f64 = 1e-6;
-/// Smaller numbers have decimals among their significant digits.
-const LARGEST_SCALED: f64 = 1e9;
+const SIGNIFICANT_DIGITS: i32 = 10;
 
 impl Table {
     /// Every column under its key.
@@ -71,32 +68,36 @@ fn lines(records: impl IntoIterator<Item = Vec<String>>) -> String {
 }
 
 fn number(value: Option<f64>) -> String {
-    let Some(value) = value else {
-        return String::new();
-    };
-    if value.fract() == 0.0 {
-        // Adding zero turns -0 into 0.
-        return (value + 0.0).to_string();
+    let mut text = String::new();
+    match value {
+        Some(value) if value.fract() == 0.0 => number::write(&mut text, value),
+        Some(value) => number::write(&mut text, number::rounded(value, SIGNIFICANT_DIGITS, 0)),
+        None => {}
     }
-    if (SMALLEST_PLAIN..LARGEST_SCALED).contains(&value.abs()) {
-        // The powers of ten in this range are exact, so this is the nearest float to the rounded
-        // decimal, in a fifth of the time that it takes by way of text.
-        let decimals = SIGNIFICANT_DIGITS as i32 - 1 - value.abs().log10().floor() as i32;
-        let unit = 10f64.powi(decimals);
-        return ((value * unit).round() / unit).to_string();
-    }
-    match format!("{value:.*e}", SIGNIFICANT_DIGITS - 1).parse::<f64>() {
-        Ok(rounded) if rounded.abs() < SMALLEST_PLAIN => format!("{rounded:e}"),
-        Ok(rounded) => rounded.to_string(),
-        Err(_) => String::new(),
-    }
+    text
 }
 
-/// Text that a spreadsheet will not take for a formula.
+/// Text that a spreadsheet will not take for a formula. Where the decimal mark is a comma, it
+/// splits lines at semicolons, so a cell may begin after one, as it may after a tab or a line break.
 fn inert(text: &str) -> String {
-    if text.trim_start().starts_with(['=', '+', '-', '@']) {
-        format!("'{text}")
-    } else {
-        text.into()
+    let mut out = String::with_capacity(text.len());
+    for piece in text.split_inclusive([';', '\t', '\r', '\n']) {
+        let start = piece.trim_start_matches(|c: char| c.is_whitespace() || c == '"');
+        if start.starts_with(['=', '+', '-', '@']) {
+            out.push('\'');
+        }
+        out.push_str(piece);
+    }
+    out
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn no_piece_of_a_text_starts_like_a_formula() {
+        assert_eq!(
+            super::inert("=a;+1; \"@b\t-c;d-e"),
+            "'=a;'+1;' \"@b\t'-c;d-e"
+        );
     }
 }

@@ -1,16 +1,14 @@
 //! A table as LaTeX, with users' text escaped.
 
+use super::latex_text::escaped;
 use super::{Shown, Table};
-use crate::text::{one_line, slug};
+use crate::text::slug;
 
 /// Rows that fit on a page. A longer table is set in parts, which needs no further package.
 const ROWS_PER_PAGE: usize = 40;
 
 const PREAMBLE_NOTE: &str = "% Needs \\usepackage{booktabs}. With pdflatex, accents need \
                              \\usepackage[T1]{fontenc} and Cyrillic [T2A,T1].\n";
-
-/// pdflatex sets Cyrillic only in the T2A encoding; the Unicode engines need no switch.
-const CYRILLIC_ENCODING: &str = r"\ifdefined\Umathchar\else\fontencoding{T2A}\selectfont\fi";
 
 impl Table {
     /// One `table` environment, or several of about equal length.
@@ -93,39 +91,5 @@ fn body_cell(text: &str, numeric: bool) -> String {
     match text.strip_prefix('-') {
         Some(digits) if numeric && !digits.is_empty() => format!("$-${digits}"),
         _ => escaped(text),
-    }
-}
-
-fn escaped(text: &str) -> String {
-    let chars: Vec<char> = one_line(text).chars().collect();
-    let mut out = String::new();
-    for run in chars.chunk_by(|a, b| is_cyrillic(*a) == is_cyrillic(*b)) {
-        let letters: String = run.iter().copied().map(escaped_char).collect();
-        if is_cyrillic(run[0]) {
-            out += &format!("{{{CYRILLIC_ENCODING} {letters}}}");
-        } else {
-            out += &letters;
-        }
-    }
-    out
-}
-
-fn is_cyrillic(c: char) -> bool {
-    ('\u{400}'..='\u{4ff}').contains(&c)
-}
-
-fn escaped_char(c: char) -> String {
-    match c {
-        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
-        '\\' => "\\textbackslash{}".into(),
-        '~' => "\\textasciitilde{}".into(),
-        '^' => "\\textasciicircum{}".into(),
-        '<' => "\\textless{}".into(),
-        '>' => "\\textgreater{}".into(),
-        '|' => "\\textbar{}".into(),
-        // After a line break, these would be read as its options.
-        '[' | ']' | '*' => format!("{{{c}}}"),
-        '\u{2013}' => "--".into(),
-        _ => c.to_string(),
     }
 }

@@ -7,12 +7,15 @@ mod builder;
 mod cell;
 mod csv;
 mod latex;
+mod latex_text;
 mod markdown;
 mod terminal;
 
 use serde::Serialize;
 
 pub(crate) use cell::Cell;
+
+use super::number;
 
 #[derive(Clone, Debug)]
 struct Column {
@@ -62,6 +65,14 @@ impl Table {
     /// Adds a column of plain or optional numbers that only CSV gets.
     pub fn with_csv_numbers<V: Copy + Into<Option<f64>>>(self, key: &str, values: &[V]) -> Self {
         self.with_csv_column(key, values.iter().copied().map(Cell::count))
+    }
+
+    /// The same with fewer digits, for a fit's many daily series.
+    pub fn with_daily_numbers<V: Copy + Into<Option<f64>>>(self, key: &str, values: &[V]) -> Self {
+        let cells = values
+            .iter()
+            .map(|&value| Cell::count(value.into().map(number::daily)));
+        self.with_csv_column(key, cells)
     }
 
     /// Adds the columns of a table with the same rows.

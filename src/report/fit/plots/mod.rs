@@ -47,8 +47,8 @@ pub(super) fn charts(
     );
 
     vec![
-        NamedChart::new("comparison", comparison, options),
         NamedChart::new("beta", beta, options),
+        NamedChart::new("comparison", comparison, options),
         NamedChart::new("errors", errors, options),
         NamedChart::new("compartments", compartments, options),
     ]
@@ -56,7 +56,10 @@ pub(super) fn charts(
 
 /// Panels under a title that names the region, and a subtitle that names the model and the source.
 fn chart(analysis: &Analysis, subject: &str, panels: Vec<Panel>) -> Chart {
-    let title = format!("{}: {subject}", analysis.region.name);
+    let title = format!(
+        "{}: {subject}",
+        prose::subject(&analysis.region, &analysis.data)
+    );
     let subtitle = format!(
         "{}; {}. Data: {}.",
         prose::model(analysis),

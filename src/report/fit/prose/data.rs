@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::data::{Measure, Provenance, Repair, RepairKind};
+use crate::data::{Measure, Provenance, Region, Repair, RepairKind};
+use crate::distribution::Disease;
 use crate::text::plural;
 
 /// The source with its last day, and how it was read.
@@ -18,6 +19,15 @@ pub fn source(data: &Provenance) -> String {
         text += &format!(" in {columns}");
     }
     text
+}
+
+/// The region, with the disease unless that is the COVID-19 of the archives or is not known.
+pub fn subject(region: &Region, data: &Provenance) -> String {
+    let disease = (data.disease.as_deref()).and_then(|name| Disease::named(name).ok());
+    match disease.filter(|disease| disease.name() != "covid" || data.incomplete_days.is_some()) {
+        Some(disease) => format!("{} in {}", disease.label(), region.name),
+        None => region.name.clone(),
+    }
 }
 
 /// The publisher in short, or the file's name.

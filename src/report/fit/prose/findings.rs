@@ -1,4 +1,4 @@
-//! How transmission changed, in the few sentences that follow the latest R.
+//! How transmission changed, in a few sentences.
 
 use std::cmp::Reverse;
 
@@ -47,7 +47,7 @@ pub fn findings(analysis: &Analysis) -> Vec<String> {
 }
 
 /// Whether the data determines a window's beta.
-fn is_sound(window: &Window) -> bool {
+pub(super) fn is_sound(window: &Window) -> bool {
     !window.few_cases && !window.at_bound
 }
 

@@ -10,7 +10,8 @@ mod process;
 use rust_xlsxwriter::{Worksheet, XlsxError};
 
 use super::formula::{Expr, RowWriter};
-use super::styles::{Styles, write_day};
+use super::rows::{Cell, Sheet};
+use super::styles::{Styles, serial_number};
 use crate::fit::{Analysis, Epidemic, Fit, Outcome};
 use flows::Flows;
 use history::History;
@@ -70,12 +71,14 @@ pub(super) fn build(
     fit: &Fit,
     inputs: &Inputs,
     styles: &Styles,
-) -> Written<(Vec<Worksheet>, Vec<f64>)> {
+) -> Written<(Vec<Sheet>, Vec<f64>)> {
     let mut sheet = new_sheet(name, styles)?;
     sheet.set_column_format(DAY, &styles.whole)?;
     sheet.set_column_format(OBSERVED, &styles.whole)?;
     sheet.set_column_format(PERCENT, &styles.percent)?;
     sheet.set_column_format(BETA, &styles.rate)?;
+    sheet.set_column_format(DATE, styles.of_day(analysis.dates[0]))?;
+    let mut sheet = Sheet::from(sheet);
 
     let epidemic = analysis.epidemic(fit);
     let process: Box<dyn ProcessFormulas> = match &analysis.settings.generation_time {
@@ -101,7 +104,9 @@ pub(super) fn build(
         .enumerate()
     {
         let row = day as u32 + 1;
-        write_day(&mut sheet, row, DATE, analysis.dates[day], styles)?;
+        let date = analysis.dates[day];
+        let cell = serial_number(date).map_or_else(|| Cell::Text(date.to_string()), Cell::Number);
+        sheet.rows.set(row, DATE, cell)?;
         let mut out = RowWriter {
             sheet: &mut sheet,
             row,
@@ -111,12 +116,14 @@ pub(super) fn build(
         };
         days.write(&mut out, day, beta)?;
     }
-    sheet.write_row_with_format(0, ERROR, ["error", "error %"], &styles.header)?;
+    sheet
+        .frame
+        .write_row_with_format(0, ERROR, ["error", "error %"], &styles.header)?;
 
     let predicted = days.predicted.iter().map(|cell| cell.value).collect();
     let sheets = std::iter::once(sheet)
         .chain(days.process.take_sheet())
-        .chain(days.history.map(History::into_sheet));
+        .chain(days.history.map(|history| history.into_sheet().into()));
     Ok((sheets.collect(), predicted))
 }
 
@@ -188,8 +195,8 @@ impl Days<'_> {
         }
 
         out.column = PREDICTED;
-        let predicted = out.put(
-            &|| "predicted".into(),
+        let predicted = out.put_result(
+            "predicted",
             self.prediction(day, entries.reporting, entries.adjustment),
         )?;
         if self.analysis.observed[day].is_some() {

@@ -38,7 +38,8 @@ fn derived_columns(fit: &Fit) -> Table {
         ("doubling_days", doubling.collect::<Vec<Option<f64>>>()),
     ] {
         if values.iter().any(Option::is_some) {
-            table = table.with_csv_numbers(&format!("{}_{}_{name}", fit.kind, fit.method), &values);
+            table =
+                table.with_daily_numbers(&format!("{}_{}_{name}", fit.kind, fit.method), &values);
         }
     }
     table
@@ -53,12 +54,12 @@ fn fit_columns(analysis: &Analysis, replayed: &Replayed<'_>) -> Table {
     betas.extend(analysis.daily_betas(fit).into_iter().map(Some));
 
     let mut table = Table::default()
-        .with_csv_numbers(&format!("{prefix}_predicted"), &fit.predicted)
-        .with_csv_numbers(&format!("{prefix}_new"), &replayed.new_cases())
-        .with_csv_numbers(&format!("{prefix}_beta"), &betas)
-        .with_csv_numbers(&format!("{prefix}_r_eff"), &fit.r_eff);
+        .with_daily_numbers(&format!("{prefix}_predicted"), &fit.predicted)
+        .with_daily_numbers(&format!("{prefix}_new"), &replayed.new_cases())
+        .with_daily_numbers(&format!("{prefix}_beta"), &betas)
+        .with_daily_numbers(&format!("{prefix}_r_eff"), &fit.r_eff);
     for (index, name) in fit.initial.keys().enumerate() {
-        table = table.with_csv_numbers(&format!("{prefix}_{name}"), &replayed.compartment(index));
+        table = table.with_daily_numbers(&format!("{prefix}_{name}"), &replayed.compartment(index));
     }
     table
 }

@@ -7,6 +7,7 @@ use super::{LABEL, VALUE, Written};
 use crate::fit::{Analysis, Fit};
 use crate::report::fit::formula::Expr;
 use crate::report::fit::prose;
+use crate::report::fit::rows::Sheet;
 use crate::report::fit::sheet::{self, Inputs};
 use crate::report::fit::styles::{Styles, as_input};
 use crate::report::labels::Labels;
@@ -92,7 +93,7 @@ impl<'a> Front<'a> {
         name: &str,
         fit: &Fit,
         population: &Population,
-    ) -> Written<Vec<Worksheet>> {
+    ) -> Written<Vec<Sheet>> {
         self.heading(&format!("{name} model ({})", fit.method))?;
         let inputs = Inputs {
             population: population.size.clone(),

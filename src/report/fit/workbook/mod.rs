@@ -2,10 +2,12 @@
 
 mod charts;
 mod front;
+mod package;
 mod results;
 
-use rust_xlsxwriter::{DocProperties, ExcelDateTime, Workbook, Worksheet, XlsxError};
+use rust_xlsxwriter::XlsxError;
 
+use super::rows::Sheet;
 use super::sheet;
 use super::styles::Styles;
 use crate::error::{Error, Result};
@@ -22,19 +24,32 @@ const VALUE: u16 = 2;
 /// The outcome of writing to a sheet.
 type Written<T> = std::result::Result<T, XlsxError>;
 
-/// The bytes of the workbook.
-pub(super) fn build(analysis: &Analysis) -> Result<Vec<u8>> {
-    let sheets = sheets(analysis).map_err(Error::render)?;
-    save(sheets).map_err(Error::render)
+pub(super) enum Workbook {
+    Bytes(Vec<u8>),
+    /// Why a spreadsheet could not open it.
+    TooLarge(String),
+}
+
+pub(super) fn build(analysis: &Analysis) -> Result<Workbook> {
+    let limit = match sheets(analysis) {
+        Ok(sheets) => return package::save(sheets).map(Workbook::Bytes),
+        Err(XlsxError::RowColumnLimitError) => "more columns or rows",
+        Err(XlsxError::MaxStringLengthExceeded) => "longer formulas or names",
+        Err(other) => return Err(Error::render(other)),
+    };
+    Ok(Workbook::TooLarge(format!(
+        "there is no fit.xlsx, since the model needs {limit} than Excel allows; its numbers are \
+         in series.csv"
+    )))
 }
 
 /// The front sheet, then the sheets of the windowed fit, then those of the basic one.
-fn sheets(analysis: &Analysis) -> Written<Vec<Worksheet>> {
+fn sheets(analysis: &Analysis) -> Written<Vec<Sheet>> {
     let styles = Styles::new();
     let mut front = Front::new(analysis, &styles)?;
     let population = front.population()?;
 
-    let mut sheets: Vec<Worksheet> = Vec::new();
+    let mut sheets: Vec<Sheet> = Vec::new();
     let mut live: Vec<FitKind> = Vec::new();
     for (kind, fit) in [
         (FitKind::Basic, analysis.basic()),
@@ -53,7 +68,7 @@ fn sheets(analysis: &Analysis) -> Written<Vec<Worksheet>> {
     }
 
     charts::insert(&mut front.sheet, analysis, &live)?;
-    sheets.insert(0, front.sheet);
+    sheets.insert(0, front.sheet.into());
     Ok(sheets)
 }
 
@@ -72,15 +87,4 @@ fn sheet_name(kind: FitKind) -> &'static str {
 /// The row of a day in such a sheet, below its header.
 fn day_row(day: usize) -> u32 {
     day as u32 + 1
-}
-
-fn save(sheets: Vec<Worksheet>) -> Written<Vec<u8>> {
-    let mut book = Workbook::new();
-    // A fixed creation time keeps the bytes the same from run to run.
-    let created = ExcelDateTime::from_ymd(2000, 1, 1)?;
-    book.set_properties(&DocProperties::new().set_creation_datetime(&created));
-    for sheet in sheets {
-        book.push_worksheet(sheet);
-    }
-    book.save_to_buffer()
 }

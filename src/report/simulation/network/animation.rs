@@ -1,7 +1,5 @@
 //! The outbreak as an animated GIF.
 
-use std::collections::HashMap;
-
 use rayon::prelude::*;
 
 use super::Network;
@@ -18,7 +16,6 @@ const FRAME_DELAY: u16 = 20;
 const LAST_FRAME_DELAY: u16 = 300;
 /// The steps from white to each colour. With them, all colours fit a GIF's palette of 256.
 const TINT_STEPS: u32 = 12;
-const WHITE: Colour = [u8::MAX; 3];
 
 impl Network<'_> {
     /// A GIF from day 0 until nobody is infected.
@@ -37,7 +34,7 @@ impl Network<'_> {
 
     fn frame(&self, day: u32, palette: &[Colour]) -> Result<gif::Frame<'static>> {
         let raster = rasterize(&Snapshot { network: self, day }, SCALE)?;
-        let indices = indexed(&raster.pixels, palette);
+        let indices = raster.indexed(palette);
         let mut frame = gif::Frame::from_indexed_pixels(
             raster.width as u16,
             raster.height as u16,
@@ -72,33 +69,6 @@ fn palette() -> Vec<Colour> {
         }
     }
     palette
-}
-
-/// Each pixel as the index of the palette's nearest colour.
-fn indexed(pixels: &[Colour], palette: &[Colour]) -> Vec<u8> {
-    // Most pixels are white, which is the palette's first colour.
-    let mut indices: Vec<u8> = vec![0; pixels.len()];
-    let mut known: HashMap<Colour, u8> = HashMap::new();
-    for (index, &pixel) in indices.iter_mut().zip(pixels) {
-        if !matches!(pixel, WHITE) {
-            *index = *known
-                .entry(pixel)
-                .or_insert_with(|| nearest(pixel, palette));
-        }
-    }
-    indices
-}
-
-fn nearest(pixel: Colour, palette: &[Colour]) -> u8 {
-    let index = (0..palette.len()).min_by_key(|&index| squared_distance(palette[index], pixel));
-    index.unwrap_or(0) as u8
-}
-
-fn squared_distance(a: Colour, b: Colour) -> u32 {
-    a.into_iter()
-        .zip(b)
-        .map(|(a, b)| u32::from(a.abs_diff(b)).pow(2))
-        .sum()
 }
 
 fn encode(

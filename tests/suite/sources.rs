@@ -1,0 +1,291 @@
+//! The live sources, on made-up files in their layouts.
+
+use serde_json::Value;
+
+use crate::server::{Server, outputs};
+use crate::support::{Sandbox, day};
+
+/// A sandbox in whose cache a source is this file.
+fn cached(source: &str, content: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    let download = format!("data download {source}");
+    outputs(
+        &mut sandbox.online(&Server::with_file(content), &download),
+        0,
+    );
+    sandbox
+}
+
+/// The name, the last day and the total of a series.
+fn ending(sandbox: &Sandbox, flags: &str) -> String {
+    let shown = &sandbox.json(&format!("data show {flags}"))[0];
+    let last = |key: &str| shown[key].as_array().unwrap().last().unwrap().to_string();
+    format!(
+        "{} {} {}",
+        shown["region"]["name"],
+        last("dates"),
+        last("observed")
+    )
+    .replace('"', "")
+}
+
+/// A table with the same `rows` in each of some weeks.
+fn weekly(header: &str, weeks: i64, rows: impl Fn(i64) -> String) -> String {
+    format!("{header}\n") + &(1..=weeks).map(rows).collect::<String>()
+}
+
+fn flusight() -> String {
+    weekly(
+        "date,location,location_name,value,weekly_rate",
+        12,
+        |week| {
+            let saturday = day(7 * week - 1);
+            format!(
+                "{saturday},13,Georgia,30,0.3\n{saturday},39,Ohio,50,0.4\n{saturday},US,US,900,0.3\n"
+            )
+        },
+    )
+}
+
+#[test]
+fn a_disease_and_a_place_are_all_that_it_takes() {
+    let rki = weekly(
+        "Meldewoche\tRegion\tRegion_Id\tAltersgruppe\tFallzahl\tInzidenz",
+        9,
+        |week| {
+            [("Deutschland\t00", 400), ("Bayern\t09", 60)]
+                .map(|(region, all)| {
+                    let start = format!("2024-W{week:02}\t{region}");
+                    format!("{start}\t00+\t{all}\t0.5\n{start}\t60+\t{}\t0.4\n", all / 4)
+                })
+                .concat()
+        },
+    );
+    let sandbox = cached("rki-flu", &rki);
+    assert_eq!(
+        ending(&sandbox, "--disease flu --country DE"),
+        "Germany 2024-03-03 3600"
+    );
+    assert_eq!(
+        ending(&sandbox, "--disease influenza --region Bavaria"),
+        "Bayern 2024-03-03 540"
+    );
+    assert_eq!(
+        ending(&sandbox, "--source rki-flu --where Altersgruppe=60+"),
+        "Germany 2024-03-03 900"
+    );
+
+    // The source brings its disease's generation time, and a recipe keeps it.
+    sandbox.run("fit --source rki-flu --plot-format svg --out first");
+    let again = sandbox.analysis("--recipe first/recipe.toml");
+    assert!((again.settings.generation_time.unwrap().mean() - 2.6).abs() < 1e-9);
+}
+
+#[test]
+fn the_last_days_of_a_live_source_get_a_warning_until_they_are_passed_over() {
+    let sandbox = cached("flusight", &flusight());
+    let caution = |flags: &str| {
+        let analysis = sandbox.analysis(&format!("--disease flu --country US {flags}"));
+        analysis.latest.unwrap().caution
+    };
+    assert!(caution("").unwrap().contains("--skip-last 7"));
+    for flags in ["--skip-last 7", "--to 2024-03-16", "--truncation 2,2"] {
+        assert_eq!(caution(flags), None, "{flags}");
+    }
+    let forecast = &sandbox.json("forecast --source flusight --region GA --no-report")[0];
+    assert!(
+        forecast["warnings"]
+            .to_string()
+            .contains("usually incomplete")
+    );
+}
+
+#[test]
+fn no_disease_or_place_stands_in_for_another() {
+    let rki = weekly(
+        "Meldedatum,Altersgruppe,Bevoelkerung,Faelle_gesamt,Faelle_neu",
+        9,
+        |index| format!("{},00+,84000000,{},7\n", day(index), 7 * index),
+    );
+    let sandbox = cached("rki-covid", &rki);
+    assert_eq!(
+        ending(&sandbox, "--disease covid --country DE --to 2024-01-05"),
+        "Germany 2024-01-05 35"
+    );
+    for (status, flags, cause) in [
+        (1, "--source rki-covid --country PL", "only Germany"),
+        (1, "--source rki-covid --region Bayern", "only Germany"),
+        (2, "--source rki-covid --disease flu", "only covid cases"),
+        (2, "--source erviss --country PL", "flu, rsv, covid"),
+        (1, "--disease measles --country PL", "--input FILE"),
+        (2, "--disease cholera --country HT", "--input FILE"),
+    ] {
+        sandbox.refuses(status, &format!("fit {flags} --no-report"), &[cause]);
+    }
+    // A call of an earlier release keeps its data.
+    assert_eq!(
+        sandbox.analysis("--disease covid --country DE").data.source,
+        "built-in"
+    );
+}
+
+#[test]
+fn erviss_is_read_without_its_types_and_repeats() {
+    let header =
+        "survtype,countryname,yearweek,pathogen,pathogentype,pathogensubtype,indicator,age,value";
+    let file = weekly(header, 5, |week| {
+        let rows = [
+            "Influenza,Influenza,total,detections,total,12",
+            "Influenza,Influenza,total,detections,total,12",
+            "Influenza,Influenza,total,tests,total,90",
+            "Influenza,Influenza A,A(H3),detections,total,8",
+            "RSV,RSV,RSV,detections,total,3",
+            "RSV,RSV,RSV,tests,total,40",
+        ];
+        rows.map(|row| format!("non-sentinel,Poland,2024-W{week:02},{row}\n"))
+            .concat()
+    });
+    let sandbox = cached("erviss", &file);
+    assert_eq!(
+        ending(&sandbox, "--disease flu --country PL"),
+        "Poland 2024-02-04 60"
+    );
+    assert_eq!(
+        ending(&sandbox, "--disease rsv --country PL"),
+        "Poland 2024-02-04 15"
+    );
+    assert!(
+        !sandbox
+            .exits(0, "data show --disease flu --country PL")
+            .1
+            .contains("repeats")
+    );
+}
+
+#[test]
+fn flunet_adds_its_origins_and_takes_a_blank_beside_specimens_for_zero() {
+    let header = "WHOREGION,COUNTRY_CODE,COUNTRY_AREA_TERRITORY,ISO_WEEKSTARTDATE,ISO_YEAR,ISO_WEEK,\
+                  MMWR_WEEKSTARTDATE,ORIGIN_SOURCE,SPEC_PROCESSED_NB,INF_A,INF_ALL,RSV";
+    let file = weekly(header, 6, |index| {
+        // The latest week first.
+        let week = 7 - index;
+        let monday = day(7 * week - 6);
+        let dates = format!("{monday},2024,{week},{}", monday + -1);
+        let found = if week == 6 { "" } else { "5" };
+        format!(
+            "AFR,KEN,Kenya,{dates},SENTINEL,40,1,{found},2\nAFR,KEN,Kenya,{dates},NONSENTINEL,9,1,{found},\n\
+             AMR,CHL,Chile,{dates},NOTDEFINED,500,7,70,1\n"
+        )
+    });
+    let sandbox = cached("flunet", &file);
+    assert_eq!(
+        ending(&sandbox, "--disease flu --country KE"),
+        "Kenya 2024-02-11 50"
+    );
+    assert_eq!(
+        ending(&sandbox, "--disease flu --country Chile"),
+        "Chile 2024-02-11 420"
+    );
+    assert_eq!(
+        ending(&sandbox, "--disease rsv --country KE"),
+        "Kenya 2024-02-11 12"
+    );
+}
+
+#[test]
+fn counties_add_up_to_states_and_a_day_without_a_row_has_no_cases() {
+    let file = "location_name,location_id,location_type,date,outcome_type,value\n\
+        \"Gaines, Texas\",48165,county,2025-02-01,case_lab-confirmed,4\n\
+        \"Terry, Texas\",48445,county,2025-02-04,case_lab-confirmed,2\n\
+        \"Wood, West Virginia\",54107,county,2025-02-05,case_lab-confirmed,1\n\
+        \"Loudoun, Virginia\",51107,county,2025-02-09,case_lab-confirmed,8\n";
+    let sandbox = cached("measles-us", file);
+    for (region, expected) in [
+        ("US", "United States 2025-02-09 15"),
+        ("Texas", "Texas 2025-02-09 6"),
+        ("Virginia", "Virginia 2025-02-09 8"),
+    ] {
+        assert_eq!(
+            ending(&sandbox, &format!("--disease measles --region {region}")),
+            expected
+        );
+    }
+}
+
+#[test]
+fn every_source_is_listed_with_its_credit() {
+    let listed: Vec<Value> = Sandbox::new().json("data sources");
+    let names = listed
+        .iter()
+        .map(|source| source["source"].as_str().unwrap());
+    assert!(names.eq(sirfit::Source::all().map(sirfit::Source::name)));
+    assert!(
+        listed
+            .iter()
+            .all(|source| source["credit"].as_str().unwrap().contains("https://"))
+    );
+}
+
+#[test]
+fn a_hub_gets_its_own_dates_horizons_and_locations() {
+    // Ohio is a week behind. The data ends on Saturday 2024-03-23.
+    let sandbox = cached(
+        "flusight",
+        &flusight().replace("2024-03-23,39,Ohio,50,0.4\n", ""),
+    );
+    let file =
+        sandbox.run("forecast --hub flusight --region all --model-id my-model --plot-format svg");
+    assert_eq!(sandbox.read("reports/2024-03-30-my-model.csv"), file);
+    assert_eq!(file.lines().count(), 1 + 3 * 4 * 23);
+    for row in [
+        "reference_date,target,horizon,target_end_date,location,output_type,output_type_id,value\n",
+        "2024-03-30,wk inc flu hosp,0,2024-03-30,US,quantile,0.5,900\n",
+        "2024-03-30,wk inc flu hosp,3,2024-04-20,13,quantile,0.5,30\n",
+        "2024-03-30,wk inc flu hosp,0,2024-03-30,39,quantile,0.5,50\n",
+    ] {
+        assert!(file.contains(row), "{row}");
+    }
+
+    let sundays = weekly("country,date,admissions", 8, |week| {
+        format!("PL,{},80\n", day(7 * (52 + week)))
+    });
+    sandbox.write("sundays.csv", sundays);
+    let file = sandbox.run("forecast --hub respicast --input sundays.csv --no-report");
+    assert!(file.contains("2025-03-05,hospital admissions,1,2025-03-02,PL,quantile,0.5,80\n"));
+}
+
+#[test]
+fn a_hub_refuses_what_it_would_not_take() {
+    let sandbox = cached("flusight", &flusight());
+    sandbox.write(
+        "ohio.csv",
+        weekly("date,admissions", 8, |week| {
+            format!("{},80\n", day(7 * week))
+        }),
+    );
+    for (status, flags, cause) in [
+        (
+            1,
+            "flusight --input ohio.csv --region Ohio",
+            "end on a Saturday",
+        ),
+        (
+            1,
+            "respicast --input ohio.csv --region Ohio",
+            "no location 'Ohio'",
+        ),
+        (
+            2,
+            "covid-us --source flusight --disease flu",
+            "takes covid admissions",
+        ),
+        (2, "flusight --country US --weeks 5", "at most 4"),
+        (2, "flusight --country US --model-id ../x", "TEAM-MODEL"),
+    ] {
+        sandbox.refuses(
+            status,
+            &format!("forecast --no-report --hub {flags}"),
+            &[cause],
+        );
+    }
+}
