@@ -17,6 +17,8 @@ use crate::text::{one_line, quoted};
 
 /// With more regions than this, the terminal gets a row for each in place of its tables.
 const MAX_REGIONS_IN_FULL: usize = 5;
+/// A longer table has pushed the latest R out of sight, so that is said again below it.
+const ROWS_ON_A_SCREEN: usize = 30;
 
 #[derive(clap::Args)]
 #[command(
@@ -180,6 +182,11 @@ fn in_full(analysis: &Analysis) -> String {
     ];
     if let Some(gain) = prose::gain(analysis) {
         paragraphs.push(gain + "\n");
+    }
+    if analysis.windowed().windows.len() > ROWS_ON_A_SCREEN
+        && let [r_now, verdict, ..] = &prose::latest(analysis)[..]
+    {
+        paragraphs.push(format!("{r_now}\n{verdict}\n"));
     }
     paragraphs.join("\n")
 }

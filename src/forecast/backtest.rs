@@ -239,7 +239,11 @@ fn summarise(series: &CaseSeries, rounds: &[Round], weeks: usize) -> Result<Back
 /// The last week again, give or take the recent weekly changes in both directions, as a random
 /// walk.
 fn baseline(basis: &Basis, horizon: usize) -> Quantiles {
-    let weeks: Vec<f64> = basis.past_weeks().take(BASELINE_WEEKS).collect();
+    let weeks: Vec<f64> = basis
+        .past_weeks()
+        .take(BASELINE_WEEKS)
+        .map(f64::round)
+        .collect();
     let changes: Vec<f64> = (weeks.windows(2))
         .flat_map(|pair| [pair[0] - pair[1], pair[1] - pair[0]])
         .collect();

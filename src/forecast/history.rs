@@ -16,12 +16,12 @@ const RECENT_DAYS: usize = 3;
 /// Seven days, counted back from the last usable report.
 #[derive(Clone, Copy)]
 pub(super) struct Week {
-    /// As reported, or as fitted where reports are passed over, incomplete or far apart.
+    /// As reported, or as fitted where reports are passed over, incomplete or shared with other weeks.
     pub cases: f64,
     /// Whether most of its days have a usable report that tells it from the weeks around it.
     pub is_measured: bool,
-    /// The cases of its last three days.
-    pub last_days: f64,
+    /// The cases of its last three days, if reports tell those from the days around them.
+    last_days: Option<f64>,
     /// The share of its cases that are in the file so far.
     pub completeness: f64,
 }
@@ -42,6 +42,13 @@ struct DayRecord {
     fitted: f64,
     completeness: f64,
     is_measured: bool,
+    /// Whether its report covers no more than the recent days do. A longer one is spread evenly
+    /// over its days, without their weekly rhythm.
+    is_resolved: bool,
+    /// The days of its report.
+    report_days: usize,
+    /// Those of them that come before it.
+    days_before: usize,
 }
 
 impl History {
@@ -49,7 +56,7 @@ impl History {
     /// each of its days.
     pub fn new(series: &CaseSeries, analysis: &Analysis, fitted: &[f64]) -> Self {
         let mut days: Vec<DayRecord> = (series.repaired.periods.iter())
-            .flat_map(|period| std::iter::repeat_n(DayRecord::within(period), period.days()))
+            .flat_map(|period| (0..period.days()).map(|before| DayRecord::within(period, before)))
             .collect();
         // The fit may start later than the series, and they end together.
         for (day, cases) in days.iter_mut().rev().zip(fitted[1..].iter().rev()) {
@@ -87,22 +94,23 @@ impl History {
     }
 
     /// The growth of a week's last days over the same days of the week before.
-    pub fn growth_of_last_days(&self, week: usize) -> f64 {
+    pub fn growth_of_last_days(&self, week: usize) -> Option<f64> {
         let before = self.weeks[week.saturating_sub(1)];
-        // In cases a week, so that for weekly rows it is the week's own growth.
-        let scale = WEEK as f64 / RECENT_DAYS as f64;
-        (scale * self.weeks[week].last_days).ln_1p() - (scale * before.last_days).ln_1p()
+        Some(self.weeks[week].last_days?.ln_1p() - before.last_days?.ln_1p())
     }
 }
 
 impl DayRecord {
-    fn within(period: &Period) -> Self {
+    fn within(period: &Period, days_before: usize) -> Self {
         let cases = period.rate().max(0.0);
         Self {
             reported: cases,
             fitted: cases,
             completeness: 1.0,
             is_measured: period.known() && period.days() <= LONGEST_WEEKLY_REPORT,
+            is_resolved: period.known() && period.days() <= RECENT_DAYS,
+            report_days: period.days(),
+            days_before,
         }
     }
 }
@@ -115,14 +123,18 @@ impl Week {
             .map(|day| day.reported / day.completeness)
             .collect();
         let reported: f64 = corrected.iter().sum();
-        let is_as_reported = measured_days == WEEK && completeness == 1.0;
+        // How a report is shared between two weeks is better left to the model.
+        let cuts_a_report =
+            days[0].days_before > 0 || days[WEEK - 1].days_before + 1 < days[WEEK - 1].report_days;
+        let is_as_reported = measured_days == WEEK && completeness == 1.0 && !cuts_a_report;
         Self {
             cases: match is_as_reported {
                 true => reported,
                 false => days.iter().map(|day| day.fitted).sum(),
             },
             is_measured: 2 * measured_days > WEEK,
-            last_days: corrected[WEEK - RECENT_DAYS..].iter().sum(),
+            last_days: (days[WEEK - RECENT_DAYS..].iter().all(|day| day.is_resolved))
+                .then(|| corrected[WEEK - RECENT_DAYS..].iter().sum()),
             completeness,
         }
     }

@@ -76,8 +76,9 @@ impl Trend {
             usual.add(week.cases);
 
             let volatility = changes.mean().unwrap_or(HALVING_VOLATILITY);
-            let recent_excess =
-                (history.growth_of_last_days(index) - growth).clamp(-RECENT_LIMIT, RECENT_LIMIT);
+            let recent_excess = (history.growth_of_last_days(index)).map_or(0.0, |recent| {
+                (recent - growth).clamp(-RECENT_LIMIT, RECENT_LIMIT)
+            });
             let belief = 1.0 / (1.0 + (volatility / HALVING_VOLATILITY).powi(2));
             let excess = week.cases - usual.mean().unwrap_or(week.cases);
             trends.push(Self {

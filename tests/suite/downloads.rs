@@ -141,7 +141,7 @@ fn a_url_is_read_and_cached_and_its_password_shows_nowhere() {
     };
 
     let (stdout, stderr) = outputs(&mut sandbox.online(&server, &fit("town.csv?v=1")), 0);
-    assert!(stdout.starts_with("Influenza in town\n"), "{stdout}");
+    assert!(stdout.starts_with("Influenza, town\n"), "{stdout}");
     assert!(server.requests()[0].contains("authorization: basic"));
     assert_eq!(sandbox.run(&fit("town.csv?v=1")), stdout);
     let (_, failure) = outputs(&mut sandbox.online(&server, &fit("other.csv")), 1);

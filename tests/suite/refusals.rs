@@ -102,7 +102,7 @@ fn a_full_disk_or_a_kill_in_mid_write_loses_nothing() {
     let before = sandbox.files("report");
     let limited = |prelude: &str| {
         let script = format!(
-            "-c '{prelude} ulimit -c 0; ulimit -f 700; exec \"$0\" fit --country DE --out report'"
+            "-c '{prelude} ulimit -c 0; ulimit -f 300; exec \"$0\" fit --country DE --out report'"
         );
         sandbox
             .program("sh", &script)

@@ -89,7 +89,7 @@ fn the_last_days_of_a_live_source_get_a_warning_until_they_are_passed_over() {
         analysis.latest.unwrap().caution
     };
     assert!(caution("").unwrap().contains("--skip-last 7"));
-    for flags in ["--skip-last 7", "--to 2024-03-16", "--truncation 2,2"] {
+    for flags in ["--skip-last 7", "--to 2024-03-16", "--truncation 0.01,0.01"] {
         assert_eq!(caution(flags), None, "{flags}");
     }
     let forecast = &sandbox.json("forecast --source flusight --region GA --no-report")[0];

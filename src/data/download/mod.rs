@@ -74,16 +74,16 @@ impl Fetcher {
             return Ok(copy);
         };
 
-        let mut note = format!("using the cached {}, {} old", remote.name, in_words(age));
+        let old = text::plural((age.as_secs() / DAY.as_secs()) as usize, "day") + " old";
+        let mut note = format!("using the cached {}, {old}", remote.name);
         if remote.is_live && age > DAY {
             let Err(cause) = self.fetch(remote, &slot, true) else {
                 return Ok(copy);
             };
             note += &format!(", since it cannot be refreshed: {cause}");
             copy.warning = Some(format!(
-                "the copy of the {} is {} old, and newer counts may be out",
-                remote.name,
-                in_words(age)
+                "the copy of the {} is {old}, and newer counts may be out",
+                remote.name
             ));
         } else if let Some(command) = &remote.refresh {
             note += &format!("; `{command}` refreshes it");
@@ -183,7 +183,7 @@ impl Fetcher {
 
 /// A duration in its largest whole unit.
 fn in_words(duration: Duration) -> String {
-    let units = [("day", DAY.as_secs()), ("hour", 3600), ("minute", 60)];
+    let units = [("hour", 3600), ("minute", 60)];
     let seconds = duration.as_secs();
     let (unit, length) =
         (units.into_iter().find(|(_, length)| seconds >= *length)).unwrap_or(("second", 1));

@@ -101,7 +101,10 @@ impl Source {
             .collect();
         let way_out = match others.is_empty() {
             true => "Pass a file with --input FILE".into(),
-            false => format!("Choose --source among {}", listed(others)),
+            false => format!(
+                "Choose --source among {}, or pass a file with --input FILE",
+                listed(others)
+            ),
         };
         misuse!(
             "the source {self} holds no {} of {disease}, only {}. {way_out}",

@@ -20,10 +20,10 @@ use pool::Pool;
 use predictors::{PRIOR_COEFFICIENTS, Predictors, Shared};
 use regression::{Example, Regression, Vector};
 
-/// The regression's weight after a long past. The rest stays with the trend, since the next season
-/// may be unlike all earlier ones.
-const MOST_LEARNT: f64 = 0.75;
-/// What is assumed before any learning counts as this many weeks of examples.
+/// The trend counts as this many weeks of examples. Less than a year holds one wave or none, and a
+/// regression takes whatever that did for the rule.
+const TREND_WEEKS: f64 = 52.0;
+/// The trend's own spread counts as this many weeks of errors.
 const PRIOR_WEEKS: f64 = 10.0;
 /// A residual above this, for each week ahead, is an outlier to the regression.
 const OUTLIER_PER_WEEK: f64 = 0.25;
@@ -67,10 +67,12 @@ fn steps_at(pool: &Pool<'_>, predictors: &Predictors<'_>, horizon: usize) -> Vec
         let week = member.trends.len() - 1;
         let now = predictors.of(member)[week];
         // Examples overlap, so only every h-th is news about the coefficients.
-        let doubt = blend.weight.powi(2) * blend.weeks * blend.regression.leverage(&now);
+        let novelty = blend.weeks * blend.regression.leverage(&now);
+        // In a week unlike any before it, the regression would extrapolate.
+        let weight = blend.weight / (1.0 + novelty);
         Step {
-            change: blend.change(&now, &member.trends[week]),
-            spread: past_spread * (1.0 + doubt).sqrt(),
+            change: blend.change(weight, &now, &member.trends[week]),
+            spread: past_spread * (1.0 + weight * blend.weight * novelty).sqrt(),
         }
     });
     steps.collect()
@@ -107,7 +109,7 @@ fn examples(
 /// The weighted mean of a regression and the trend, at one horizon.
 struct Blend {
     regression: Regression,
-    /// Of the regression.
+    /// Of the regression, in a week like those of the examples.
     weight: f64,
     weeks: f64,
 }
@@ -118,14 +120,14 @@ impl Blend {
         let seen: f64 = examples.iter().map(|example| example.weight).sum();
         Self {
             regression: Regression::fit(examples, &PRIOR_COEFFICIENTS, OUTLIER_PER_WEEK * weeks),
-            weight: MOST_LEARNT * seen / (seen + PRIOR_WEEKS),
+            weight: seen / (seen + TREND_WEEKS),
             weeks,
         }
     }
 
-    fn change(&self, predictors: &Vector, trend: &Trend) -> f64 {
-        self.weight * self.regression.predict(predictors)
-            + (1.0 - self.weight) * trend.change(self.weeks)
+    /// The median, if the regression has this `weight`.
+    fn change(&self, weight: f64, predictors: &Vector, trend: &Trend) -> f64 {
+        weight * self.regression.predict(predictors) + (1.0 - weight) * trend.change(self.weeks)
     }
 
     /// The mean size of its errors in units of the trend's scale, drawn towards 1.
@@ -133,7 +135,7 @@ impl Blend {
         let mut errors: f64 = PRIOR_WEEKS;
         let mut weights: f64 = PRIOR_WEEKS;
         for (example, trend) in examples.iter().zip(trends) {
-            let change = self.change(&example.predictors, trend);
+            let change = self.change(self.weight, &example.predictors, trend);
             let error = (example.outcome - change).abs() / trend.error_scale(self.weeks, change);
             errors += example.weight * HINDSIGHT * error.min(LARGEST_ERROR);
             weights += example.weight;

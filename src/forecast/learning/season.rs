@@ -2,6 +2,8 @@
 
 use std::f64::consts::TAU;
 
+use crate::stats::{mean, quantile};
+
 const WEEKS_A_YEAR: f64 = 365.2425 / 7.0;
 /// The standard deviations, in weeks, of the windows in which other years are averaged. A wave may
 /// come weeks earlier or later, while a holiday keeps its date.
@@ -11,6 +13,10 @@ const HOLIDAY_WINDOW: f64 = 0.5;
 const WINDOW_REACH: f64 = 3.0;
 /// A holiday shows as a week's growth against the mean of this many weeks on each side and itself.
 const AROUND_A_HOLIDAY: usize = 2;
+/// The weeks on each side that show how much growth scatters by chance.
+const SCATTER_WEEKS: usize = 8;
+/// Half of a standard normal's values are smaller than this.
+const MEDIAN_SIZE_OF_A_NORMAL: f64 = 0.6745;
 /// Each average has this many more years in which nothing happened, so one year alone counts half.
 const QUIET_YEARS: f64 = 1.0;
 
@@ -18,17 +24,23 @@ pub(super) struct Season {
     level: Vec<Option<f64>>,
     /// Each week's growth less that of the weeks around it.
     irregular_growth: Vec<Option<f64>>,
+    /// The variance that it usually has around that week.
+    scatter: Vec<Option<f64>>,
 }
 
 impl Season {
     pub fn new(level: &[Option<f64>], growth: &[Option<f64>]) -> Self {
         let irregular = (0..growth.len()).map(|week| {
             let around = week.checked_sub(AROUND_A_HOLIDAY)?..=week + AROUND_A_HOLIDAY;
-            Some(growth[week]? - crate::stats::mean(growth.get(around)?)?)
+            Some(growth[week]? - mean(growth.get(around)?)?)
         });
+        let irregular_growth: Vec<Option<f64>> = irregular.collect();
         Self {
             level: level.to_vec(),
-            irregular_growth: irregular.collect(),
+            scatter: (0..growth.len())
+                .map(|week| scatter(&irregular_growth, week))
+                .collect(),
+            irregular_growth,
         }
     }
 
@@ -44,9 +56,29 @@ impl Season {
     /// The irregular growth that other years had in the `horizon` weeks after this one.
     pub fn holiday_growth(&self, week: usize, horizon: usize) -> f64 {
         (week + 1..=week + horizon)
-            .map(|week| shrunk_mean(in_other_years(&self.irregular_growth, week, HOLIDAY_WINDOW)))
+            .map(|week| self.holiday_in(week))
             .sum()
     }
+
+    /// Other years' mean m counts only as far as it stands out from its variance v by chance:
+    /// m max(0, 1 - v / m²), as in the James-Stein estimator.
+    fn holiday_in(&self, week: usize) -> f64 {
+        let mean = shrunk_mean(in_other_years(&self.irregular_growth, week, HOLIDAY_WINDOW));
+        let variances: Vec<f64> = in_other_years(&self.scatter, week, HOLIDAY_WINDOW).collect();
+        let variance =
+            variances.iter().sum::<f64>() / (variances.len() as f64 + QUIET_YEARS).powi(2);
+        // Where the mean is 0, `max` passes over the NaN.
+        mean * (1.0 - variance / mean.powi(2)).max(0.0)
+    }
+}
+
+/// The variance of the values around a week, by their median size, which a holiday does not move.
+fn scatter(values: &[Option<f64>], week: usize) -> Option<f64> {
+    values[week]?;
+    let near =
+        &values[week.saturating_sub(SCATTER_WEEKS)..values.len().min(week + SCATTER_WEEKS + 1)];
+    let sizes: Vec<f64> = near.iter().flatten().map(|value| value.abs()).collect();
+    Some((quantile(&sizes, 0.5) / MEDIAN_SIZE_OF_A_NORMAL).powi(2))
 }
 
 /// The values around the same time of each other year that has them. A past week gets those of

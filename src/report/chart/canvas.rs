@@ -5,6 +5,7 @@ use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
+use super::bitmap::{SUBPIXELS, TEXT_DOTS};
 use super::simplify::simplified;
 use super::{Colour, Font};
 use crate::error::{Error, Result};
@@ -38,6 +39,15 @@ impl Point {
     pub fn distance(self, other: Self) -> f64 {
         (self.x - other.x).hypot(self.y - other.y)
     }
+
+    /// To the nearest point of the straight piece between two others.
+    pub(super) fn squared_distance_to_piece(self, from: Self, to: Self) -> f64 {
+        let piece = Self::new(to.x - from.x, to.y - from.y);
+        let offset = Self::new(self.x - from.x, self.y - from.y);
+        let squared_length = (piece.x.powi(2) + piece.y.powi(2)).max(f64::MIN_POSITIVE);
+        let along = ((offset.x * piece.x + offset.y * piece.y) / squared_length).clamp(0.0, 1.0);
+        (offset.x - along * piece.x).powi(2) + (offset.y - along * piece.y).powi(2)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -55,7 +65,7 @@ pub trait Picture {
     fn draw<B: DrawingBackend>(&self, canvas: &Canvas<B>) -> Result<Self::Outcome>;
 }
 
-/// What a backend draws. Each kind has its own flaws to work around.
+/// What a backend draws. The two place text in different ways.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Medium {
     Bitmap,
@@ -65,7 +75,7 @@ pub enum Medium {
 /// A white surface to draw on.
 pub struct Canvas<B: DrawingBackend> {
     area: DrawingArea<B, Shift>,
-    /// Pixels per unit.
+    /// The backend's steps to the unit.
     scale: f64,
     medium: Medium,
 }
@@ -78,7 +88,7 @@ fn rgb([red, green, blue]: Colour) -> RGBColor {
 }
 
 impl<B: DrawingBackend> Canvas<B> {
-    /// Draws a whole picture into a backend that is white, at `scale` pixels to the unit.
+    /// Draws a whole picture into a backend that is white, at `scale` of its steps to the unit.
     pub(super) fn paint<P: Picture>(
         backend: B,
         medium: Medium,
@@ -96,26 +106,9 @@ impl<B: DrawingBackend> Canvas<B> {
     }
 
     pub fn line(&self, points: &[Point], colour: Colour, width: f64) -> Result<()> {
-        let path = self.path(points);
         let style = rgb(colour).stroke_width(self.pixels(width));
-        if self.medium == Medium::Vector {
-            let line = PathElement::new(path, style);
-            return self.area.draw(&line).map_err(Error::render);
-        }
-
-        // The bitmap backend draws spikes at sharp corners of a thick path, so each piece is drawn
-        // alone and a small square closes the joint.
-        let half = (self.pixels(width) as i32 - 1) / 2;
-        for ends in path.windows(2) {
-            let piece = PathElement::new(ends, style);
-            self.area.draw(&piece).map_err(Error::render)?;
-
-            let (x, y) = ends[1];
-            let corners = [(x - half, y - half), (x + half, y + half)];
-            let joint = Rectangle::new(corners, rgb(colour).filled());
-            self.area.draw(&joint).map_err(Error::render)?;
-        }
-        Ok(())
+        let line = PathElement::new(self.path(points), style);
+        self.area.draw(&line).map_err(Error::render)
     }
 
     /// A line of dashes that are each `dash` long.
@@ -160,14 +153,21 @@ impl<B: DrawingBackend> Canvas<B> {
         font: Font,
         colour: Colour,
     ) -> Result<()> {
+        let (anchor, scale) = match self.medium {
+            Medium::Bitmap => {
+                let lowered = anchor.moved(0.0, BITMAP_TEXT_DROP * font.size);
+                let dots = f64::from(TEXT_DOTS) / SUBPIXELS;
+                (
+                    Point::new(lowered.x * dots, lowered.y * dots),
+                    self.scale * dots,
+                )
+            }
+            Medium::Vector => (anchor, self.scale),
+        };
         let style = font
-            .scaled(self.scale)
+            .scaled(scale)
             .color(&rgb(colour))
             .pos(Pos::new(align, VPos::Center));
-        let anchor = match self.medium {
-            Medium::Bitmap => anchor.moved(0.0, BITMAP_TEXT_DROP * font.size),
-            Medium::Vector => anchor,
-        };
         let text = Text::new(one_line(text), self.pixel(anchor), style);
         self.area.draw(&text).map_err(Error::render)
     }

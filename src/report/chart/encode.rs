@@ -13,7 +13,7 @@ use crate::keyword::keywords;
 const PNG_SCALE: f64 = 1.6;
 /// This makes a wide chart 16 cm wide when it is pasted into a document.
 const PNG_PIXELS_PER_METRE: u32 = 10_000;
-/// Of deflate's 1 to 9. Higher levels take twice the time to save a fifth.
+/// Of deflate's 1 to 9. Higher levels take much longer, and save little.
 const PNG_COMPRESSION: u8 = 2;
 /// plotters rounds coordinates to whole numbers, so an SVG is drawn large and shown small.
 const SVG_SCALE: f64 = 5.0;

@@ -3,6 +3,7 @@
 //! `layout` places its parts, `draw` and `plot_area` put them on a [`Canvas`], and `encode` turns
 //! that into a file. Lengths are in units of which a wide chart has 1000 across, with y downwards.
 
+mod bitmap;
 mod canvas;
 mod colour;
 mod day_axis;

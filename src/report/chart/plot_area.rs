@@ -6,7 +6,7 @@ use super::value_axis::ValueAxis;
 use super::{Canvas, Point, Style, Trace};
 use crate::error::Result;
 
-const BAND_OPACITY: f64 = 0.22;
+const BAND_OPACITY: f64 = 0.25;
 
 const LINE_WIDTH: f64 = 2.0;
 /// Over more days than this, lines are thinner, so that their turns stay apart.
@@ -21,6 +21,9 @@ const DOTTED_THINNING: f64 = 0.8;
 const DOT_RADIUS_SHARE: f64 = 0.9;
 const MIN_DOT_RADIUS: f64 = 1.3;
 const MAX_DOT_RADIUS: f64 = 3.0;
+
+/// A dot within this many radii of the one before is hidden by it and the next.
+const HIDDEN_DOT_DISTANCE: f64 = 0.7;
 
 const KEY_WIDTH: f64 = 24.0;
 const KEY_HEIGHT: f64 = 12.0;
@@ -73,14 +76,14 @@ impl PlotArea<'_> {
     }
 
     fn draw_dots<B: DrawingBackend>(&self, canvas: &Canvas<B>, trace: &Trace) -> Result<()> {
-        let points = self.points(&trace.values);
+        let mut points = self.points(&trace.values);
         let radius = DOT_RADIUS_SHARE * (self.right - self.left) / points.len().max(1) as f64;
         let radius = radius.clamp(MIN_DOT_RADIUS, MAX_DOT_RADIUS);
         let visible = self.top - EDGE_TOLERANCE..=self.bottom + EDGE_TOLERANCE;
+        points.retain(|point| visible.contains(&point.y));
+        points.dedup_by(|next, kept| next.distance(*kept) < HIDDEN_DOT_DISTANCE * radius);
         for point in points {
-            if visible.contains(&point.y) {
-                canvas.dot(point, radius, trace.colour)?;
-            }
+            canvas.dot(point, radius, trace.colour)?;
         }
         Ok(())
     }

@@ -1,9 +1,8 @@
 //! A picture as pixels, and as indices into a palette.
 
-use std::collections::HashMap;
+use foldhash::{HashMap, HashMapExt};
 
-use plotters::prelude::BitMapBackend;
-
+use super::bitmap::{BitmapBackend, SUBPIXELS};
 use super::canvas::Medium;
 use super::{Canvas, Colour, Picture};
 use crate::error::Result;
@@ -12,7 +11,10 @@ const WHITE: Colour = [255; 3];
 /// Most of a plot is white, so rows are compared with white in runs of this many pixels, and only
 /// the other runs are worked on.
 const RUN: usize = 16;
-const WHITE_RUN: [u8; 2 * RUN * 3] = [255; 2 * RUN * 3];
+const WHITE_RUN: [u8; 3 * RUN] = [255; 3 * RUN];
+/// The degrees of cover that a pixel can have. The eye sees no more on an edge, and they keep the
+/// colours few and the file small.
+const SHADES: u16 = 16;
 /// The most colours that a byte can tell apart.
 const PALETTE_SIZE: usize = 256;
 
@@ -23,22 +25,24 @@ pub struct Raster {
     pub height: usize,
 }
 
-/// Draws a picture at `scale` pixels to the unit. plotters does not smooth thick lines, so it is
-/// drawn at twice the size and averaged down.
+/// Draws a picture at `scale` pixels to the unit.
 pub fn rasterize(picture: &impl Picture, scale: f64) -> Result<Raster> {
     let size = picture.size();
     let width = (size.width * scale).round() as usize;
     let height = (size.height * scale).round() as usize;
 
-    let mut large = Raster::white(2 * width, 2 * height);
-    let dimensions = (large.width as u32, large.height as u32);
-    let backend = BitMapBackend::with_buffer(large.pixels.as_flattened_mut(), dimensions);
-    Canvas::paint(backend, Medium::Bitmap, 2.0 * scale, picture)?;
-    Ok(large.halved())
+    let mut raster = Raster::white(width, height);
+    Canvas::paint(
+        BitmapBackend(&mut raster),
+        Medium::Bitmap,
+        SUBPIXELS * scale,
+        picture,
+    )?;
+    Ok(raster)
 }
 
 impl Raster {
-    fn white(width: usize, height: usize) -> Self {
+    pub(super) fn white(width: usize, height: usize) -> Self {
         Self {
             pixels: [WHITE].repeat(width * height),
             width,
@@ -46,20 +50,28 @@ impl Raster {
         }
     }
 
-    /// Half the width and height, each pixel the rounded mean of four.
-    fn halved(&self) -> Self {
-        let mut half = Self::white(self.width / 2, self.height / 2);
-        let row_pairs = self.pixels.chunks_exact(2 * self.width);
-        for (row, pair) in half.pixels.chunks_exact_mut(half.width).zip(row_pairs) {
-            let (upper, lower) = pair.split_at(self.width);
-            let runs = upper.chunks(2 * RUN).zip(lower.chunks(2 * RUN));
-            for (run, (upper, lower)) in row.chunks_mut(RUN).zip(runs) {
-                if !is_white(upper) || !is_white(lower) {
-                    average(upper, lower, run);
-                }
-            }
+    /// Moves a pixel towards a colour by a share, which counts as none if it is negative.
+    pub(super) fn blend(&mut self, x: usize, y: usize, colour: Colour, share: f64) {
+        let own = shades(share);
+        if own == 0 {
+            return;
         }
-        half
+        let pixel = &mut self.pixels[y * self.width + x];
+        for channel in 0..3 {
+            let sum = own * u16::from(colour[channel]) + (SHADES - own) * u16::from(pixel[channel]);
+            pixel[channel] = ((sum + SHADES / 2) / SHADES) as u8;
+        }
+    }
+
+    /// Darkens a pixel by a share of what a colour takes from white. Unlike blends, shares that add
+    /// up to 1 give the whole colour.
+    pub(super) fn add_ink(&mut self, x: usize, y: usize, colour: Colour, share: f64) {
+        let own = shades(share);
+        let pixel = &mut self.pixels[y * self.width + x];
+        for channel in 0..3 {
+            let one_shade = (u16::from(u8::MAX - colour[channel]) + SHADES / 2) / SHADES;
+            pixel[channel] = u16::from(pixel[channel]).saturating_sub(own * one_shade) as u8;
+        }
     }
 
     /// White, and the most frequent of the other colours. Those that are left out are rare blends
@@ -84,7 +96,7 @@ impl Raster {
     /// Each pixel as the index of the nearest colour in a palette that starts with white.
     pub fn indexed(&self, palette: &[Colour]) -> Vec<u8> {
         let mut indices: Vec<u8> = vec![0; self.pixels.len()];
-        let mut known: HashMap<Colour, u8> = HashMap::new();
+        let mut known: HashMap<Colour, u8> = palette.iter().copied().zip(0..=u8::MAX).collect();
         let mut last: (Colour, u8) = (WHITE, 0);
         let runs = indices.chunks_mut(RUN).zip(self.pixels.chunks(RUN));
         for (indices, run) in runs.filter(|(_, run)| !is_white(run)) {
@@ -108,23 +120,12 @@ impl Raster {
     }
 }
 
-fn is_white(run: &[Colour]) -> bool {
-    WHITE_RUN.starts_with(run.as_flattened())
+fn shades(share: f64) -> u16 {
+    (share.min(1.0) * f64::from(SHADES) + 0.5) as u16
 }
 
-/// Fills `half` with the means of two-by-two squares.
-fn average(upper: &[Colour], lower: &[Colour], half: &mut [Colour]) {
-    let (upper, _) = upper.as_chunks::<2>();
-    let (lower, _) = lower.as_chunks::<2>();
-    for (pixel, ([a, b], [c, d])) in half.iter_mut().zip(upper.iter().zip(lower)) {
-        for channel in 0..3 {
-            let sum = u16::from(a[channel])
-                + u16::from(b[channel])
-                + u16::from(c[channel])
-                + u16::from(d[channel]);
-            pixel[channel] = ((sum + 2) / 4) as u8;
-        }
-    }
+fn is_white(run: &[Colour]) -> bool {
+    WHITE_RUN.starts_with(run.as_flattened())
 }
 
 fn nearest(pixel: Colour, palette: &[Colour]) -> u8 {

@@ -17,7 +17,7 @@ pub(super) fn simplified(path: &[Point]) -> Vec<Point> {
         };
         let distances = between
             .iter()
-            .map(|point| squared_distance(*point, *from, *to));
+            .map(|point| point.squared_distance_to_piece(*from, *to));
         let farthest = (1..).zip(distances).max_by(|a, b| a.1.total_cmp(&b.1));
         match farthest {
             Some((index, distance)) if distance > TOLERANCE.powi(2) => {
@@ -27,15 +27,6 @@ pub(super) fn simplified(path: &[Point]) -> Vec<Point> {
         }
     }
     kept
-}
-
-/// From a point to the straight piece between two others.
-fn squared_distance(point: Point, from: Point, to: Point) -> f64 {
-    let piece = Point::new(to.x - from.x, to.y - from.y);
-    let offset = Point::new(point.x - from.x, point.y - from.y);
-    let squared_length = (piece.x.powi(2) + piece.y.powi(2)).max(f64::MIN_POSITIVE);
-    let along = ((offset.x * piece.x + offset.y * piece.y) / squared_length).clamp(0.0, 1.0);
-    (offset.x - along * piece.x).powi(2) + (offset.y - along * piece.y).powi(2)
 }
 
 #[cfg(test)]

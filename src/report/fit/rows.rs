@@ -94,7 +94,12 @@ impl Rows {
             out.extend([r#"<row r=""#, &row, r#"">"#]);
             for (column, cell) in cells.iter().enumerate() {
                 let Some(cell) = cell else { continue };
-                out.extend([r#"<c r=""#, &names[column], &row, "\"", &styles[column]]);
+                out += "<c";
+                // A cell's address is optional where it follows another, and compresses badly.
+                if column == 0 || cells[column - 1].is_none() {
+                    out.extend([r#" r=""#, &names[column], &row, "\""]);
+                }
+                out += &styles[column];
                 if let Cell::Formula { text, .. } = cell {
                     let run = &mut runs[column];
                     if index < run.end {

@@ -32,7 +32,7 @@ pub(super) fn charts(
     );
     let beta = chart(
         analysis,
-        "transmission over time",
+        "beta and R over time",
         transmission::panels(analysis),
     );
     let errors = chart(

@@ -25,7 +25,7 @@ pub fn source(data: &Provenance) -> String {
 pub fn subject(region: &Region, data: &Provenance) -> String {
     let disease = (data.disease.as_deref()).and_then(|name| Disease::named(name).ok());
     match disease.filter(|disease| disease.name() != "covid" || data.incomplete_days.is_some()) {
-        Some(disease) => format!("{} in {}", disease.label(), region.name),
+        Some(disease) => format!("{}, {}", disease.label(), region.name),
         None => region.name.clone(),
     }
 }

@@ -29,13 +29,16 @@ pub fn key_figures(analysis: &Analysis) -> Vec<KeyFigure> {
 
 fn latest_r(analysis: &Analysis) -> Option<KeyFigure> {
     let latest = analysis.latest.as_ref()?;
-    let [r, low, high] =
-        [latest.r_eff, latest.r_low, latest.r_high].map(|r| grouped(r, R_DECIMALS));
     Some(KeyFigure {
         label: format!("R now, on {}", day_in_words(latest.date)),
-        value: r,
-        detail: format!("95% interval {low} to {high}"),
+        value: grouped(latest.r_eff, R_DECIMALS),
+        detail: interval(latest.r_low, latest.r_high),
     })
+}
+
+fn interval(low: f64, high: f64) -> String {
+    let [low, high] = [low, high].map(|r| grouped(r, R_DECIMALS));
+    format!("95% interval {low} to {high}")
 }
 
 /// The reports of the last week, or of the last period if that is longer, as the source has them.
@@ -70,6 +73,7 @@ fn highest_r(analysis: &Analysis) -> Option<KeyFigure> {
     let (r, window) = sound
         .filter_map(|window| Some((window.r_eff?, window)))
         .max_by(|a, b| a.0.total_cmp(&b.0))?;
+    let start = day_in_words(window.start);
     Some(KeyFigure {
         label: if windows.len() > 1 {
             "Highest R"
@@ -78,7 +82,10 @@ fn highest_r(analysis: &Analysis) -> Option<KeyFigure> {
         }
         .into(),
         value: grouped(r, R_DECIMALS),
-        detail: format!("from {}", day_in_words(window.start)),
+        detail: match window.r_low.zip(window.r_high) {
+            Some((low, high)) => format!("{}, from {start}", interval(low, high)),
+            None => format!("from {start}"),
+        },
     })
 }
 

@@ -3,6 +3,7 @@
 use super::beta_decimals;
 use crate::fit::{FitKind, Method, Window, percent_error};
 use crate::report::fit::replay::{Replayed, Trial};
+use crate::report::number::daily;
 use crate::report::{Cell, PERCENT_DECIMALS, Table};
 use crate::text::{grouped, whole};
 
@@ -68,16 +69,19 @@ fn trial_table(kind: FitKind, window: &Window, trials: &[Trial], decimals: usize
         .column("beta", "beta", |trial| Cell::number(trial.beta, decimals))
         .csv_column("observed", |_| Cell::count(observed))
         .column("predicted", "predicted", |trial| {
-            Cell::count(trial.predicted)
+            Cell::count(daily(trial.predicted))
         })
         .column("error", "error", |trial| {
-            Cell::count(observed.map(|observed| trial.predicted - observed))
+            Cell::count(observed.map(|observed| daily(trial.predicted - observed)))
         })
         .column("percent_error", "error %", |trial| {
-            Cell::number(percent_error(trial.predicted, observed), PERCENT_DECIMALS)
+            Cell::number(
+                percent_error(trial.predicted, observed).map(daily),
+                PERCENT_DECIMALS,
+            )
         })
         .column("max_abs_error", "max abs error", |trial| {
-            Cell::count(trial.max_abs_error)
+            Cell::count(trial.max_abs_error.map(daily))
         })
         .column("chosen", "chosen", |trial| {
             Cell::text(if trial.beta == window.beta { "yes" } else { "" })

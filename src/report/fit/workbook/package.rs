@@ -10,8 +10,8 @@ use super::Written;
 use crate::error::{Error, Result};
 use crate::report::fit::rows::{Rows, Sheet};
 
-/// Of deflate's 1 to 9. Higher levels take twice the time to save a twentieth.
-const COMPRESSION: u8 = 3;
+/// Of deflate's 1 to 9. Higher levels take much longer, and save little.
+const COMPRESSION: u8 = 4;
 
 type AnyError = Box<dyn std::error::Error>;
 
