@@ -82,6 +82,15 @@ pub(super) fn run(args: &Args, recipe: &Recipe) -> Result<Status> {
 
     print_results(&batch, args.format)?;
     replaced.tell();
+    if args.format == Format::Table
+        && args.data.input.is_some()
+        && args.model.is_default(&args.data)
+    {
+        output::note(
+            "R assumes an infectious period of 14 days, and lies too far from 1 for a faster \
+             disease; give --disease NAME, --generation-time MEAN,SD or --gamma",
+        );
+    }
     warn_of_unseen_events(&batch, &report_options);
     if let Some(folder) = batch.written_folder() {
         let page = if batch.is_several() {
@@ -169,6 +178,10 @@ fn in_full(analysis: &Analysis) -> String {
     let mut header = one_line(&prose::subject(&analysis.region, &analysis.data)) + "\n";
     for sentence in prose::latest(analysis) {
         header += &format!("  {}\n", one_line(&sentence));
+    }
+    if analysis.latest.is_some() && analysis.settings.windows != Windows::Smooth {
+        header +=
+            "  That is one day's R, from a smooth fit; the table has the mean of each window.\n";
     }
     header += "\n";
     for Fact { label, text } in facts {

@@ -10,6 +10,7 @@ use super::recipe::CHECKSUMS_KEY;
 use crate::data::Provenance;
 use crate::document::plain_text;
 use crate::forecast::Forecast;
+use crate::scenario::Simulation;
 use crate::text::{listed, plural, quoted};
 
 /// The folders whose reports were replaced, with what differs.
@@ -72,4 +73,10 @@ pub(super) fn by_data(folder: &Path, new: &Provenance) -> Option<String> {
         let disease = old.disease.map_or(String::new(), |name| name + " ");
         format!("it was of {disease}{} from {}", old.measure, old.source)
     })
+}
+
+/// A simulation stores no settings, but the same ones give the same bytes.
+pub(super) fn by_runs(folder: &Path, new: &Simulation) -> Option<String> {
+    let old = std::fs::read_to_string(folder.join("simulation.json")).ok()?;
+    (old.trim_end() != new.to_json()).then(|| "its runs differ".into())
 }

@@ -7,6 +7,7 @@ use serde_json::json;
 use super::Status;
 use super::flags::{ReportFlags, parse};
 use super::output::{self, Format};
+use super::replaced::{self, Replaced};
 use crate::day::Day;
 use crate::document::FORMAT;
 use crate::error::Result;
@@ -135,7 +136,10 @@ pub(super) fn run(args: &Args) -> Result<Status> {
 
     let folder = args.report.folder(Some(&text::slug(&simulation.scenario)));
     if let Some(folder) = &folder {
+        let replaced = Replaced::default();
+        replaced.add(folder, replaced::by_runs(folder, &simulation));
         report::write_simulation_report(&simulation, folder, &report_options)?;
+        replaced.tell();
     }
 
     output::print(&show(&simulation, args.format))?;

@@ -14,13 +14,16 @@ pub(super) fn chances(bytes: &[u8], max_days: usize) -> Result<Vec<f64>> {
         .filter(|(_, line)| !line.is_empty() && !line.starts_with('#'))
         .peekable();
     let is_header = |(_, line): &(usize, &str)| fields(line).iter().all(|f| number(f).is_none());
-    lines.next_if(is_header);
+    let header_names = lines.next_if(is_header).map(|(_, line)| fields(line).len());
+    let mut lines: Vec<(usize, Vec<&str>)> =
+        lines.map(|(number, line)| (number, fields(line))).collect();
+    drop_row_names(&mut lines, header_names)?;
 
     let mut chances: Vec<Option<f64>> = Vec::new();
     let mut columns: Option<usize> = None;
     for (line_number, line) in lines {
         let mut numbers: Vec<f64> = Vec::new();
-        for field in fields(line) {
+        for field in line {
             let Some(value) = number(field) else {
                 refuse!(
                     "line {line_number}: {} is not a number. {FORM}",
@@ -50,6 +53,30 @@ pub(super) fn chances(bytes: &[u8], max_days: usize) -> Result<Vec<f64>> {
         refuse!("there are no chances in it. {FORM}");
     }
     Ok(chances.into_iter().map(Option::unwrap_or_default).collect())
+}
+
+/// R writes the row names 1, 2, 3, ... in a first column that the header does not name. Taken for
+/// days, they would make everything a day longer.
+fn drop_row_names(lines: &mut [(usize, Vec<&str>)], header_names: Option<usize>) -> Result<()> {
+    let are_row_names = (1..).zip(lines.iter()).all(|(row, (_, line))| {
+        Some(line.len()) == header_names.map(|names| names + 1) && line[0].parse() == Ok(row)
+    });
+    if !are_row_names {
+        return Ok(());
+    }
+    if let Some((line_number, line)) = lines.first()
+        && let [_, chance] = line[..]
+        && number(chance) != Some(0.0)
+    {
+        refuse!(
+            "line {line_number}: the first column has no header, so its 1 may be day 1 or only the \
+             number of the row for day 0. Call it 'day' if it is days, or else remove it"
+        );
+    }
+    for (_, line) in lines {
+        line.remove(0);
+    }
+    Ok(())
 }
 
 /// Beside a semicolon or a tab, a comma is a decimal mark.
@@ -82,6 +109,8 @@ mod tests {
             "\u{feff}\"Tag\";\"Anteil\"\r\n3;0,75\r\n1;0,25\r\n",
             "# from the paper\n1 0.25\n\n3 0.75",
             "si_distr\n0\n0.25\n0\n0.75\n",
+            "\"\",\"x\"\n\"1\",0\n\"2\",0.25\n\"3\",0\n\"4\",0.75\n",
+            "\"day\" \"p\"\n\"1\" 1 0.25\n\"2\" 3 0.75\n",
         ] {
             assert_eq!(chances(text.as_bytes(), 9).unwrap(), [0.0, 0.25, 0.0, 0.75]);
         }
@@ -95,6 +124,7 @@ mod tests {
             ("day,p\n1,half", "line 2: 'half' is not a number"),
             ("1,0.5\n0.5", "line 2 has 1 numbers"),
             ("day,p\n", "no chances"),
+            (",x\n1,0.5\n2,0.5", "line 2: the first column has no header"),
         ] {
             let message = chances(text.as_bytes(), 9).unwrap_err().to_string();
             assert!(message.contains(cause), "{message}");

@@ -301,3 +301,19 @@ fn a_backtest_of_several_regions_scores_their_joint_forecasts() {
         1e-9,
     );
 }
+
+#[test]
+fn a_half_complete_week_amid_growth_is_noticed_despite_a_ragged_start() {
+    let ragged = [30.0, 28.0, 70.0, 55.0, 60.0, 130.0];
+    let growing = (1..=7).map(|week| 130.0 * 1.35_f64.powi(week));
+    let complete: Vec<f64> = ragged.into_iter().chain(growing).collect();
+    let next = 1.35 * complete[complete.len() - 1];
+    let warnings = |last: f64| {
+        let series = weekly("Test", complete.iter().copied().chain([last]));
+        sirfit::forecast(&series, &Default::default())
+            .unwrap()
+            .warnings
+    };
+    assert!(warnings(0.45 * next)[0].contains("--skip-last 7"));
+    assert!(warnings(0.8 * next).is_empty());
+}

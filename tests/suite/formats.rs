@@ -7,7 +7,7 @@ use zip::write::SimpleFileOptions;
 use zip::{ZipArchive, ZipWriter};
 
 use crate::reading::{refuses, refuses_file, show, show_file};
-use crate::support::repository;
+use crate::support::{Sandbox, repository};
 
 const TABLE: &str = "date,new cases\n2021-03-01,30\n2021-03-02,20\n2021-03-03,40\n";
 /// 1 March 2021 as a spreadsheet's serial date.
@@ -260,4 +260,17 @@ fn empty_cells_of_an_ods_file_cost_nothing_and_copies_are_limited() {
 
     let filled = sheet.replacen("'16000'/>", "'16000' office:value='1'/>", 1);
     refuses_file(&ods(&filled), "", &["repeats filled cells"]);
+}
+
+#[test]
+fn a_bare_vector_from_r_is_read_beside_its_row_names() {
+    let sandbox = Sandbox::new();
+    for name in ["x", "I"] {
+        sandbox.write(
+            "r.csv",
+            format!("\"\",\"{name}\"\n\"1\",4\n\"2\",0\n\"3\",7\n\"4\",2\n"),
+        );
+        let shown = &sandbox.json("data show --input r.csv")[0];
+        assert_eq!(shown["observed"], serde_json::json!([0, 4, 4, 11, 13]));
+    }
 }

@@ -92,6 +92,11 @@ fn the_last_days_of_a_live_source_get_a_warning_until_they_are_passed_over() {
     for flags in ["--skip-last 7", "--to 2024-03-16", "--truncation 0.01,0.01"] {
         assert_eq!(caution(flags), None, "{flags}");
     }
+    let (_, stderr) = sandbox.exits(0, "data show --source flusight");
+    assert!(
+        stderr.contains("do not show how things stand now"),
+        "{stderr}"
+    );
     let forecast = &sandbox.json("forecast --source flusight --region GA --no-report")[0];
     assert!(
         forecast["warnings"]

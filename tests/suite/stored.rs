@@ -1,5 +1,8 @@
 //! Files of format 1 must open whole in every later release. Never regenerate these fixtures.
 
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
 use sirfit::{Analysis, Model, Scenario, WhatIf};
 
 use crate::support::{Sandbox, assert_near, repository};
@@ -12,12 +15,12 @@ fn fixture(name: &str) -> String {
 }
 
 /// Whether `now` has everything that `then` has.
-fn holds(now: &serde_json::Value, then: &serde_json::Value) -> bool {
+fn holds(now: &Value, then: &Value) -> bool {
     match then {
-        serde_json::Value::Object(fields) => fields
+        Value::Object(fields) => fields
             .iter()
             .all(|(key, value)| now.get(key).is_some_and(|now| holds(now, value))),
-        serde_json::Value::Array(items) => items
+        Value::Array(items) => items
             .iter()
             .enumerate()
             .all(|(index, item)| holds(&now[index], item)),
@@ -105,4 +108,63 @@ fn a_newer_format_is_refused_by_name() {
             .replacen("\"dates\":[", "\"dates\":[1,", 1),
     );
     sandbox.refuses(1, "simulate --from-fit cut.json", &["cut.json", "damaged"]);
+}
+
+fn addition(name: &str) -> String {
+    let path = repository("tests/fixtures/format-1-additions").join(name);
+    std::fs::read_to_string(path).unwrap()
+}
+
+/// Whether a type reads stored JSON, and writes all of it again.
+fn survives<T: Serialize + DeserializeOwned>(stored: &Value) -> bool {
+    let read: T = serde_json::from_value(stored.clone()).unwrap();
+    let written = serde_json::to_value(read).unwrap();
+    serde_json::from_value::<T>(written.clone()).is_ok() && holds(&written, stored)
+}
+
+#[test]
+fn results_with_later_fields_open_whole() {
+    let json = |name: &str| serde_json::from_str::<Value>(&addition(name)).unwrap();
+    for name in ["smooth-fit.json", "live-fit.json"] {
+        assert!(survives::<Analysis>(&json(name)), "{name}");
+        let analysis = Analysis::from_json(&addition(name)).unwrap();
+        let replay = sirfit::what_if(&analysis, &WhatIf::default()).unwrap();
+        let [now, then] = [&replay.runs[0].predicted, &analysis.windowed().predicted];
+        assert_near(now[now.len() - 1], then[then.len() - 1], 1e-9);
+    }
+    assert!(survives::<sirfit::Forecast>(&json("forecast.json")));
+}
+
+#[test]
+fn a_stored_recipe_with_a_disease_keeps_its_source() {
+    let sandbox = Sandbox::new();
+    sandbox.write("recipe.toml", addition("disease-recipe.toml"));
+    let now = sandbox.analysis("--recipe recipe.toml");
+    let then = Analysis::from_json(&addition("smooth-fit.json")).unwrap();
+    assert_eq!(
+        (&now.data.source, &now.observed),
+        (&then.data.source, &then.observed)
+    );
+    assert_eq!(now.settings.windows, then.settings.windows);
+}
+
+#[test]
+fn stored_options_open_whole() {
+    let stored: Value = serde_json::from_str(&addition("options.json")).unwrap();
+    assert!(survives::<sirfit::LoadOptions>(&stored["load"]));
+    assert!(survives::<sirfit::FitOptions>(&stored["fit"]));
+    assert!(survives::<sirfit::ForecastOptions>(&stored["forecast"]));
+    assert!(survives::<sirfit::ReportOptions>(&stored["report"]));
+    assert!(survives::<sirfit::SimulateOptions>(&stored["simulate"]));
+    assert!(survives::<WhatIf>(&stored["what_if"]));
+}
+
+#[test]
+fn options_in_toml_take_names_and_moments_and_refuse_a_misspelt_key() {
+    let text = "model = 'seir'\nwindows = 'auto'\ndelay_distribution = { mean = 7, sd = 3 }";
+    let options: sirfit::FitOptions = toml::from_str(text).unwrap();
+    let again: sirfit::FitOptions = toml::from_str(&toml::to_string(&options).unwrap()).unwrap();
+    assert_eq!(again.model, Model::open("seir").unwrap());
+    assert_near(again.delay_distribution.unwrap().mean(), 7.0, 1e-9);
+    assert!(toml::from_str::<sirfit::FitOptions>("windwos = 'auto'").is_err());
 }

@@ -1,7 +1,9 @@
 //! The flags that choose the data, and say how to read it.
 
 use std::path::PathBuf;
+use std::time::SystemTime;
 
+use chrono::{DateTime, Utc};
 use clap::Args;
 
 use super::parse::{self, choice};
@@ -12,6 +14,9 @@ use crate::data::{
 use crate::day::Day;
 use crate::distribution::Disease;
 use crate::error::Result;
+
+/// Days from the last row of a live source to today. Some publish once a month.
+const LONGEST_USUAL_LAG: i64 = 45;
 
 /// Which source, regions and days.
 #[derive(Args)]
@@ -187,8 +192,29 @@ impl DataFlags {
                  are still updated",
             );
         }
+        if self.to.is_none()
+            && let Some(warning) = regions.iter().filter_map(outdated).min()
+        {
+            output::warn(&warning);
+        }
         Ok(regions)
     }
+}
+
+/// A warning if a live source has stopped reporting a region. It rests on the clock, so it stays
+/// out of results, which are the same on every day.
+fn outdated(region: &Selected) -> Option<String> {
+    let series = region.series.as_ref().ok()?;
+    series.data.incomplete_days?;
+    let today = Day::Date(DateTime::<Utc>::from(SystemTime::now()).date_naive());
+    let days = today
+        .since(series.data.last_day)
+        .filter(|days| *days > LONGEST_USUAL_LAG)?;
+    Some(format!(
+        "the counts of {} end on {}, {days} days ago, so they do not show how things stand now",
+        series.place(),
+        series.data.last_day
+    ))
 }
 
 /// The disease whose generation time a source brings with it.

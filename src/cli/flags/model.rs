@@ -117,10 +117,18 @@ impl ModelFlags {
                 .distribution(flag, DayDistribution::generation_time)
                 .map(Some);
         }
-        let has_compartments = self.model.is_some() || self.gamma.is_some() || !self.set.is_empty();
         Ok(disease
-            .filter(|_| !has_compartments)
+            .filter(|_| !self.has_compartments())
             .map(Disease::generation_time))
+    }
+
+    fn has_compartments(&self) -> bool {
+        self.model.is_some() || self.gamma.is_some() || !self.set.is_empty()
+    }
+
+    /// Whether nothing says how long a generation takes.
+    pub fn is_default(&self, data: &DataFlags) -> bool {
+        !self.has_compartments() && self.generation_time.is_none() && data.disease.is_none()
     }
 
     /// Where these flags do something else in `model` than their help says.

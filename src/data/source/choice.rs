@@ -54,8 +54,8 @@ pub(in crate::data) fn choose(
         None => text::suggestion(region, countries::names()),
     };
     refuse!(
-        "no source of {what} is known to hold {}.{hint} Name one of {} with --source, \
-         or give your own counts with --input FILE",
+        "no source of {what} is known to hold {}.{hint} Give your own counts with \
+         --input FILE; `sirfit data regions --source NAME` lists the places of {}",
         quoted(region),
         listed(holdings.iter().map(|holding| holding.source.name()))
     )

@@ -2,11 +2,18 @@
 
 use std::collections::BTreeMap;
 
-use crate::fit::{Analysis, Shortage};
+use crate::fit::{Analysis, FitOptions, Shortage};
 use crate::text::plural;
 
-pub(super) fn marked_windows(analysis: &Analysis) -> Vec<String> {
-    let windows = &analysis.windowed().windows;
+pub(super) fn marked_windows(analysis: &Analysis, options: &FitOptions) -> Vec<String> {
+    let mut windows = &analysis.windowed().windows[..];
+    // That skipped last days have no report is no news.
+    while let [earlier @ .., last] = windows
+        && options.skip_last > 0
+        && last.shortage == Some(Shortage::NoReport)
+    {
+        windows = earlier;
+    }
     let mut shortages: BTreeMap<Shortage, usize> = BTreeMap::new();
     for shortage in windows.iter().filter_map(|window| window.shortage) {
         *shortages.entry(shortage).or_default() += 1;

@@ -36,7 +36,7 @@ pub(super) fn cautions(
         cautions.extend(assumptions::lasting_immunity(analysis));
     }
     cautions.extend(windows_between_rows(analysis));
-    cautions.extend(marks::marked_windows(analysis));
+    cautions.extend(marks::marked_windows(analysis, options));
     cautions.extend(convergence(analysis));
     cautions
 }

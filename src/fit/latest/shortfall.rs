@@ -11,6 +11,8 @@ const SHORT_SHARE: f64 = 0.7;
 /// ...and this many standard deviations below it. Seven values of k are tried, and complete reports
 /// must rarely be accused.
 const SIGNIFICANCE: f64 = 3.5;
+/// Weekly reports have only one k, and are accused as rarely at this many.
+const WEEKLY_SIGNIFICANCE: f64 = 2.95;
 /// Growth is carried on at this share only, since it may be ending. A decline is carried on whole.
 const GROWTH_SHARE: f64 = 0.5;
 /// The most earlier comparisons that show the usual error.
@@ -56,12 +58,10 @@ impl Shortfall {
                 continue;
             };
             let before = earlier.iter().rev().filter(|end| **end + days <= last);
-            let squares: Vec<f64> = (before.take(EARLIER_COMPARISONS))
+            let others: Vec<Comparison> = (before.take(EARLIER_COMPARISONS))
                 .filter_map(|&end| compare(&observations.new_cases, end, days, cycle))
-                .map(|other| other.log_share.powi(2))
                 .collect();
-            let usual = (squares.iter().sum::<f64>() + USUAL_ERROR_WEIGHT * USUAL_ERROR.powi(2))
-                / (squares.len() as f64 + USUAL_ERROR_WEIGHT);
+            let usual = usual_variance(&others);
             // Two Poisson counts are compared, so the error is at least theirs.
             let variance = usual.max(2.0 / own.expected);
             found.push(Self {
@@ -71,10 +71,33 @@ impl Shortfall {
                 score: own.log_share / variance.sqrt(),
             });
         }
-        found.retain(|one| one.share < SHORT_SHARE && one.score < -SIGNIFICANCE);
+        let significance = if period < WEEK {
+            SIGNIFICANCE
+        } else {
+            WEEKLY_SIGNIFICANCE
+        };
+        found.retain(|one| one.share < SHORT_SHARE && one.score < -significance);
         // The longest has all the days that are short, and not only the emptiest.
         found.pop()
     }
+}
+
+/// The variance of earlier comparisons. Those of few cases count less, since chance rules them. They
+/// are taken around their mean, which in steady growth is above 0 by design.
+fn usual_variance(earlier: &[Comparison]) -> f64 {
+    let prior = USUAL_ERROR.powi(2);
+    let weighted =
+        (earlier.iter()).map(|one| (prior / (prior + 2.0 / one.expected), one.log_share));
+    let weights = USUAL_ERROR_WEIGHT + weighted.clone().map(|(weight, _)| weight).sum::<f64>();
+    let mean = weighted
+        .clone()
+        .map(|(weight, error)| weight * error)
+        .sum::<f64>()
+        / weights;
+    let squares: f64 = weighted
+        .map(|(weight, error)| weight * (error - mean.max(0.0)).powi(2))
+        .sum();
+    (squares + USUAL_ERROR_WEIGHT * prior) / weights
 }
 
 /// The `days` up to `last`, against those a `cycle` earlier.

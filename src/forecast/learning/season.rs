@@ -17,8 +17,6 @@ const AROUND_A_HOLIDAY: usize = 2;
 const SCATTER_WEEKS: usize = 8;
 /// Half of a standard normal's values are smaller than this.
 const MEDIAN_SIZE_OF_A_NORMAL: f64 = 0.6745;
-/// Each average has this many more years in which nothing happened, so one year alone counts half.
-const QUIET_YEARS: f64 = 1.0;
 
 pub(super) struct Season {
     level: Vec<Option<f64>>,
@@ -60,15 +58,14 @@ impl Season {
             .sum()
     }
 
-    /// Other years' mean m counts only as far as it stands out from its variance v by chance:
+    /// The median of other years, so that one odd report does not recur. That m counts only as far as it stands out from its variance v by chance:
     /// m max(0, 1 - v / m²), as in the James-Stein estimator.
     fn holiday_in(&self, week: usize) -> f64 {
-        let mean = shrunk_mean(in_other_years(&self.irregular_growth, week, HOLIDAY_WINDOW));
+        let median = shrunk_median(in_other_years(&self.irregular_growth, week, HOLIDAY_WINDOW));
         let variances: Vec<f64> = in_other_years(&self.scatter, week, HOLIDAY_WINDOW).collect();
-        let variance =
-            variances.iter().sum::<f64>() / (variances.len() as f64 + QUIET_YEARS).powi(2);
-        // Where the mean is 0, `max` passes over the NaN.
-        mean * (1.0 - variance / mean.powi(2)).max(0.0)
+        let variance = variances.iter().sum::<f64>() / (variances.len() as f64 + 1.0).powi(2);
+        // Where the median is 0, `max` passes over the NaN.
+        median * (1.0 - variance / median.powi(2)).max(0.0)
     }
 }
 
@@ -109,9 +106,15 @@ fn around(values: &[Option<f64>], centre: f64, window: f64) -> Option<f64> {
     (weights > full_weight / 2.0).then(|| total / weights)
 }
 
+/// With one more year in which nothing happened, so that one year alone counts half.
 fn shrunk_mean(years: impl Iterator<Item = f64>) -> f64 {
     let years: Vec<f64> = years.collect();
-    years.iter().sum::<f64>() / (years.len() as f64 + QUIET_YEARS)
+    years.iter().sum::<f64>() / (years.len() as f64 + 1.0)
+}
+
+fn shrunk_median(years: impl Iterator<Item = f64>) -> f64 {
+    let with_quiet_year: Vec<f64> = years.chain([0.0]).collect();
+    quantile(&with_quiet_year, 0.5)
 }
 
 #[cfg(test)]
@@ -119,15 +122,18 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_dip_in_two_earlier_years_is_expected_at_two_thirds() {
-        // A year and two years before week 157, to the nearest week.
-        let mut growth = vec![Some(0.0); 157];
-        for week in [53, 105] {
-            growth[week - 1..=week + 1].fill(Some(-1.0));
-        }
-        let years: Vec<f64> = in_other_years(&growth, 157, HOLIDAY_WINDOW).collect();
-        assert_eq!(years.len(), 3);
-        assert!((shrunk_mean(years[1..].iter().copied()) + 2.0 / 3.0).abs() < 0.03);
+    fn a_dip_of_every_year_is_expected_and_one_of_a_single_year_is_not() {
+        let expected = |dips: &[usize]| {
+            let mut growth = vec![Some(0.0); 180];
+            for &week in dips {
+                growth[week] = Some(-1.0);
+            }
+            Season::new(&growth, &growth).holiday_growth(179, 1)
+        };
+        // A dip stands out by 4/5 from the mean of five weeks, and the window has a quarter of its
+        // weight on the weeks beside it.
+        assert!((-0.8..-0.4).contains(&expected(&[23, 76, 128])));
+        assert_eq!(expected(&[76]), 0.0);
     }
 
     #[test]

@@ -11,8 +11,6 @@ use super::{Colour, Font};
 use crate::error::{Error, Result};
 use crate::text::one_line;
 
-/// Dashes are cut at whole pixels, which goes wrong on pieces of a path shorter than this.
-const MIN_DASHED_PIECE: f64 = 2.5;
 /// The gap between dashes, as a share of their length.
 const DASH_GAP: f64 = 0.6;
 /// The bitmap backend centres a whole line of text, with the room below its letters. Lowering it
@@ -113,10 +111,8 @@ impl<B: DrawingBackend> Canvas<B> {
 
     /// A line of dashes that are each `dash` long.
     pub fn dashes(&self, points: &[Point], colour: Colour, width: f64, dash: f64) -> Result<()> {
-        let mut sparse: Vec<Point> = points.to_vec();
-        sparse.dedup_by(|next, kept| next.distance(*kept) < MIN_DASHED_PIECE);
         let line = DashedPathElement::new(
-            self.path(&sparse),
+            self.path(points),
             self.pixels(dash),
             self.pixels(DASH_GAP * dash),
             rgb(colour).stroke_width(self.pixels(width)),

@@ -126,10 +126,7 @@ fn observed_and_predicted(simulation: &Simulation) -> Panel {
     let observed = simulation.observed.clone();
     let mut traces = vec![Trace::new("observed", GREY, Style::Dots, observed)];
     traces.extend(lines(&simulation.runs, |run| run.predicted.clone()));
-    Panel::counts(
-        "The fitted series, as the source counts it (people)",
-        traces,
-    )
+    Panel::counts("The observed count, and each run's (people)", traces)
 }
 
 /// Each run's people in some compartments together, with the replicates' `band` for them.

@@ -58,7 +58,7 @@ fn missed_cap_warning(run: &Run, setup: &Setup) -> String {
     let peak = active.into_iter().fold(0.0, f64::max);
     format!(
         "run {}: no distancing can meet the cap of {}: even u = {} peaks at {}, \
-         and that is what is shown. Raise the cap",
+         and that is what is shown. Raise the cap or max_u",
         quoted(&run.name),
         whole(setup.cap.unwrap_or(0.0)),
         setup.max_u,

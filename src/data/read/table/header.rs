@@ -145,6 +145,11 @@ fn likeness(grid: &Grid, row: usize) -> usize {
     grid.filled(row) + 2 * names.filter(|cell| Meaning::of(cell).is_known()).count()
 }
 
+/// A single cell is a title, unless the table has one column, or that and one of unnamed row names.
+fn has_enough_names(grid: &Grid, row: usize, widest: usize) -> bool {
+    grid.filled(row) >= widest.min(2) || (grid.width() == 2 && grid.cell(row, 0).is_empty())
+}
+
 /// The header's row, and its times if they run across it.
 fn header_row(grid: &Grid) -> (Option<usize>, Option<Across>) {
     let head = grid.height().min(HEAD_ROWS);
@@ -167,7 +172,7 @@ fn header_row(grid: &Grid) -> (Option<usize>, Option<Across>) {
             if data_rows >= ROWS_OF_A_TABLE {
                 break;
             }
-        } else if grid.filled(row) >= widest.min(2)
+        } else if has_enough_names(grid, row, widest)
             && (row + 1..head)
                 .take(ROWS_TO_DATA)
                 .any(|below| has_data(grid, below))

@@ -32,9 +32,10 @@ pub fn gain(analysis: &Analysis) -> Option<String> {
         whole(windowed.rmse),
         whole(basic.rmse)
     );
-    // BIC is a fair judge only of fits that maximise the likelihood.
-    let is_supported =
-        windowed.goodness.bic < basic.goodness.bic || windowed.method != Method::Argmin;
+    // BIC is a fair judge only of fits that maximise the likelihood, which a smooth one does not.
+    let is_supported = windowed.goodness.bic < basic.goodness.bic
+        || windowed.method != Method::Argmin
+        || is_smooth;
     let ratio = basic.rmse / windowed.rmse.max(MIN_RMSE);
 
     let sentence = if !is_supported {

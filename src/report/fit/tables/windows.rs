@@ -18,7 +18,7 @@ pub fn windows(analysis: &Analysis) -> Table {
         .column("end", "end", |window| Cell::Day(window.end))
         .beside(beta_columns(analysis))
         .beside(r_columns(analysis))
-        .beside(growth_columns(lead))
+        .beside(growth_columns(analysis))
         .beside(error_columns(lead))
         .column("note", "note", marks)
         .unless_empty()
@@ -89,9 +89,13 @@ fn r_columns(analysis: &Analysis) -> Table {
     table.beside(argmin_columns.finish())
 }
 
-fn growth_columns(fit: &Fit) -> Table {
-    Table::of_rows(&fit.windows)
-        .shown_column("R0", r_basic)
+fn growth_columns(analysis: &Analysis) -> Table {
+    // Without a population, R0 would only repeat R.
+    let has_population = analysis.region.population.is_some();
+    Table::of_rows(&analysis.windowed().windows)
+        .shown_column("R0", |window| {
+            Cell::number(window.r_basic.filter(|_| has_population), R_DECIMALS)
+        })
         .unless_empty()
         .shown_column("growth\n%/day", |window| {
             Cell::number(window.growth_rate.map(|rate| 100.0 * rate), 1)

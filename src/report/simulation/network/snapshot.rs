@@ -111,7 +111,10 @@ impl Picture for Snapshot<'_> {
             canvas.dot(*place, PERSON_RADIUS, STATES[*state].colour)?;
         }
 
-        let title = format!("Who infected whom: {}, day {}", network.name, self.day);
+        let title = format!(
+            "Who infected whom in the run '{}', day {}",
+            network.name, self.day
+        );
         canvas.text(&title, TITLE_AT, HPos::Left, Font::TITLE, INK)?;
         draw_legend(canvas, &states)
     }
