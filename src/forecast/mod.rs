@@ -19,6 +19,7 @@ mod outcomes;
 mod outlook;
 mod projection;
 mod result;
+mod round;
 mod score;
 mod trend;
 
@@ -35,14 +36,11 @@ pub use result::{Forecast, ForecastWeek};
 use crate::data::CaseSeries;
 use crate::day::{Day, WEEK};
 use crate::document::FORMAT;
-use crate::error::{Result, refuse};
+use crate::error::Result;
 use basis::Basis;
 use outcomes::Outcomes;
 use outlook::Outlook;
 
-/// For a hub, a region whose data ends more days than this before the others' is left out: its
-/// first week would lie beyond the horizons that have been scored.
-const LONGEST_LAG: i64 = 3 * WEEK as i64;
 /// Past weeks that a forecast keeps, for its plot.
 const HISTORY_WEEKS: usize = 16;
 /// The weeks ahead for which `docs/forecasts.md` has scores.
@@ -71,12 +69,12 @@ pub fn forecast_together(
     options: &ForecastOptions,
 ) -> Result<Vec<Result<Forecast>>> {
     options.validate()?;
-    let mut bases: Vec<Result<Basis>> = (series.par_iter())
-        .map(|series| basis_of(series, options))
-        .collect();
-    if options.hub.is_some() {
-        share_origin(&mut bases);
-    }
+    let bases: Vec<Result<Basis>> = match options.hub {
+        Some(hub) => round::bases(hub, series, options),
+        None => (series.par_iter())
+            .map(|series| Basis::new(series, options, options.to))
+            .collect(),
+    };
 
     let usable: Vec<&Basis> = bases.iter().flatten().collect();
     let outlooks = Outlook::of_all(&usable, options.weeks);
@@ -95,42 +93,6 @@ pub fn forecast_together(
         .into_iter()
         .map(|basis| basis.map(|_| made.next().expect("each basis has its forecast")));
     Ok(results.collect())
-}
-
-fn basis_of(series: &CaseSeries, options: &ForecastOptions) -> Result<Basis> {
-    let Some(hub) = options.hub else {
-        return Basis::new(series, options, options.to);
-    };
-    // A region that is a week behind still has a place in the round.
-    let to = options.to.filter(|day| *day < series.end());
-    hub.check(&*series.until(to)?)?;
-    Basis::new(series, options, to)
-}
-
-/// A hub's file is of one round, so every region is forecast from the last day of any.
-fn share_origin(bases: &mut [Result<Basis>]) {
-    let Some(origin) = bases.iter().flatten().map(|basis| basis.origin).max() else {
-        return;
-    };
-    for result in bases {
-        if let Ok(basis) = result
-            && let Err(error) = postpone(basis, origin)
-        {
-            *result = Err(error);
-        }
-    }
-}
-
-fn postpone(basis: &mut Basis, origin: Day) -> Result<()> {
-    if (origin.since(basis.origin)).is_none_or(|days| days > LONGEST_LAG) {
-        refuse!(
-            "its data ends on {}, too long before the others' on {origin} for the same round. \
-             Leave it out",
-            basis.origin
-        );
-    }
-    basis.postpone(origin);
-    Ok(())
 }
 
 fn assemble(series: &CaseSeries, outlook: &Outlook<'_>, options: &ForecastOptions) -> Forecast {

@@ -8,7 +8,7 @@ use crate::support::{Sandbox, assert_near, csv, noisy};
 
 /// Hovers over the last day, flips the switch, and writes what it saw into the title.
 const PROBE: &str = r#"<script>
-const shown = () => [...document.querySelectorAll("figure:first-of-type .view")].filter((view) => view.offsetWidth);
+const shown = () => [...document.querySelectorAll("figure:nth-of-type(2) .view")].filter((view) => view.offsetWidth);
 const [view] = shown(), box = view.getBoundingClientRect();
 view.dispatchEvent(new PointerEvent("pointermove", { bubbles: true, clientX: box.right - 1, clientY: 50 }));
 const hover = document.getElementById("tip").textContent;

@@ -130,9 +130,9 @@ mod tests {
             }
             Season::new(&growth, &growth).holiday_growth(179, 1)
         };
-        // A dip stands out by 4/5 from the mean of five weeks, and the window has a quarter of its
-        // weight on the weeks beside it.
-        assert!((-0.8..-0.4).contains(&expected(&[23, 76, 128])));
+        // A dip lies 4/5 below the mean of five weeks, and its neighbours 1/5 above. The windows
+        // at 23.47 and 75.65 make -0.323 and -0.428 of that, which are the middle two years.
+        assert!((expected(&[23, 76, 128]) + (0.323 + 0.428) / 2.0).abs() < 0.005);
         assert_eq!(expected(&[76]), 0.0);
     }
 

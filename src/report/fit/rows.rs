@@ -5,6 +5,7 @@
 //! So that crate writes such a sheet's header and formats, and its rows are put in afterwards.
 
 use std::fmt::Write;
+use std::ops::Range;
 
 use rust_xlsxwriter::utility::column_number_to_name;
 use rust_xlsxwriter::{Worksheet, XlsxError};
@@ -32,12 +33,20 @@ pub(super) enum Cell {
     Formula { text: String, value: f64 },
 }
 
-/// A run of rows in one column that share a formula.
-#[derive(Clone, Copy, Default)]
+/// A column that is being written.
+struct Column {
+    name: String,
+    /// The attribute that gives a cell the column's format.
+    style: String,
+    /// The last one so far.
+    run: Run,
+}
+
+/// Rows of one column that share a formula.
+#[derive(Default)]
 struct Run {
     id: usize,
-    /// The index of the row after it.
-    end: usize,
+    rows: Range<usize>,
 }
 
 impl From<Worksheet> for Sheet {
@@ -80,44 +89,51 @@ impl Rows {
     /// not as rust_xlsxwriter is known to write it.
     pub fn added_to(&self, frame: &str) -> Option<String> {
         let width = self.0.iter().map(Vec::len).max()?;
-        let names: Vec<String> = (0..width as u16).map(column_number_to_name).collect();
-        let styles = column_styles(frame, width)?;
+        let mut columns = Column::all_of(frame, width)?;
         let (start, rest) = frame.split_once("<dimension ")?;
         let (head, tail) = rest.split_once("/>")?.1.split_once("</sheetData>")?;
 
-        let last_cell = format!("{}{}", names.last()?, self.0.len() + 1);
+        let last_cell = format!("{}{}", columns.last()?.name, row_name(self.0.len() - 1));
         let mut out = format!(r#"{start}<dimension ref="A1:{last_cell}"/>{head}"#);
-        let mut runs: Vec<Run> = vec![Run::default(); width];
-        let mut run_count: usize = 0;
-        for (index, cells) in self.0.iter().enumerate() {
-            let row = (index + 2).to_string();
-            out.extend([r#"<row r=""#, &row, r#"">"#]);
-            for (column, cell) in cells.iter().enumerate() {
-                let Some(cell) = cell else { continue };
-                out += "<c";
-                // A cell's address is optional where it follows another, and compresses badly.
-                if column == 0 || cells[column - 1].is_none() {
-                    out.extend([r#" r=""#, &names[column], &row, "\""]);
-                }
-                out += &styles[column];
-                if let Cell::Formula { text, .. } = cell {
-                    let run = &mut runs[column];
-                    if index < run.end {
-                        let _ = write!(out, r#"><f t="shared" si="{}"></f"#, run.id);
-                    } else {
-                        *run = Run {
-                            id: run_count,
-                            end: self.end_of_run(index, column),
-                        };
-                        run_count += usize::from(run.end > index + 1);
-                        run.write_formula(&mut out, text, &names[column], index);
-                    }
-                }
-                cell.write_value(&mut out);
-            }
-            out += "</row>";
+        let mut runs: usize = 0;
+        for index in 0..self.0.len() {
+            self.write_row(&mut out, index, &mut columns, &mut runs);
         }
         Some(out + "</sheetData>" + tail)
+    }
+
+    /// `runs` counts the shared formulas so far, which are numbered through the sheet.
+    fn write_row(&self, out: &mut String, index: usize, columns: &mut [Column], runs: &mut usize) {
+        let row = row_name(index);
+        let cells = &self.0[index];
+        out.extend([r#"<row r=""#, &row, r#"">"#]);
+        for (position, (cell, column)) in cells.iter().zip(columns).enumerate() {
+            let Some(cell) = cell else { continue };
+            *out += "<c";
+            // A cell's address is optional where it follows another, and compresses badly.
+            if position == 0 || cells[position - 1].is_none() {
+                out.extend([r#" r=""#, &column.name, &row, "\""]);
+            }
+            *out += &column.style;
+            *out += if matches!(cell, Cell::Text(_)) {
+                r#" t="inlineStr">"#
+            } else {
+                ">"
+            };
+
+            if let Cell::Formula { text, .. } = cell {
+                if index >= column.run.rows.end {
+                    let rows = index..self.end_of_run(index, position);
+                    let id = *runs;
+                    *runs += usize::from(rows.len() > 1);
+                    column.run = Run { id, rows };
+                }
+                column.write_formula(out, text, index);
+            }
+            cell.write_value(out);
+            *out += "</c>";
+        }
+        *out += "</row>";
     }
 
     /// The first row after one whose formula is not that of the row above, filled down.
@@ -134,64 +150,72 @@ impl Rows {
     }
 }
 
-impl Run {
-    /// The formula of its first row, up to the `>` that ends it.
-    fn write_formula(self, out: &mut String, text: &str, column: &str, first: usize) {
-        *out += "><f";
-        if self.end > first + 1 {
-            let range = format!("{column}{}:{column}{}", first + 2, self.end + 1);
-            let _ = write!(out, r#" t="shared" ref="{range}" si="{}""#, self.id);
-        }
-        out.extend([">", &escape_xml(text), "</f"]);
-    }
+/// The number that a spreadsheet shows for a row below the header.
+fn row_name(index: usize) -> String {
+    (index + 2).to_string()
 }
 
-impl Cell {
-    /// The rest of its element, from the `>` of the last tag so far.
-    fn write_value(&self, out: &mut String) {
-        match *self {
-            Self::Text(ref text) => {
-                out.extend([
-                    r#" t="inlineStr"><is><t>"#,
-                    &escape_xml(text),
-                    "</t></is></c>",
-                ]);
-            }
-            Self::Number(value) | Self::Formula { value, .. } if value.is_finite() => {
-                *out += "><v>";
-                number::write(out, value);
-                *out += "</v></c>";
-            }
-            _ => *out += "></c>",
-        }
-    }
-}
-
-/// The attribute that gives a cell the format of its column, for each column.
-fn column_styles(frame: &str, width: usize) -> Option<Vec<String>> {
-    let mut styles: Vec<String> = vec![String::new(); width];
-    for element in frame.split("<col ").skip(1) {
-        let (attributes, _) = element.split_once('>')?;
-        let value = |name: &str| -> Option<usize> {
-            attributes
-                .split_once(name)?
-                .1
-                .split('"')
-                .nth(1)?
-                .parse()
-                .ok()
-        };
-        if let Some(style) = value("style=") {
-            for column in styles
+impl Column {
+    /// The first `width` columns, with the formats that a sheet's XML gives them.
+    fn all_of(frame: &str, width: usize) -> Option<Vec<Self>> {
+        let mut columns: Vec<Self> = (0..width as u16)
+            .map(|number| Self {
+                name: column_number_to_name(number),
+                style: String::new(),
+                run: Run::default(),
+            })
+            .collect();
+        for element in frame.split("<col ").skip(1) {
+            let (attributes, _) = element.split_once('>')?;
+            let value = |name: &str| -> Option<usize> {
+                let (_, rest) = attributes.split_once(name)?;
+                rest.split('"').nth(1)?.parse().ok()
+            };
+            let Some(style) = value("style=") else {
+                continue;
+            };
+            for column in columns
                 .iter_mut()
                 .take(value("max=")?)
                 .skip(value("min=")? - 1)
             {
-                *column = format!(r#" s="{style}""#);
+                column.style = format!(r#" s="{style}""#);
             }
         }
+        Some(columns)
     }
-    Some(styles)
+
+    /// The formula of a row in its run. Only the first row has the text.
+    fn write_formula(&self, out: &mut String, text: &str, index: usize) {
+        let Run { id, rows } = &self.run;
+        let name = &self.name;
+        let _ = if rows.len() == 1 {
+            write!(out, "<f>{}</f>", escape_xml(text))
+        } else if index == rows.start {
+            let range = format!("{name}{}:{name}{}", row_name(index), row_name(rows.end - 1));
+            write!(
+                out,
+                r#"<f t="shared" ref="{range}" si="{id}">{}</f>"#,
+                escape_xml(text)
+            )
+        } else {
+            write!(out, r#"<f t="shared" si="{id}"></f>"#)
+        };
+    }
+}
+
+impl Cell {
+    fn write_value(&self, out: &mut String) {
+        match *self {
+            Self::Text(ref text) => out.extend(["<is><t>", &escape_xml(text), "</t></is>"]),
+            Self::Number(value) | Self::Formula { value, .. } if value.is_finite() => {
+                *out += "<v>";
+                number::write(out, value);
+                *out += "</v>";
+            }
+            Self::Number(_) | Self::Formula { .. } => {}
+        }
+    }
 }
 
 /// Whether a formula is what filling down makes of the one above: the same, but for relative rows
