@@ -9,8 +9,8 @@ const DAILY_DIGITS: i32 = 7;
 const EXACTLY_SCALED: std::ops::Range<f64> = 1e-12..1e15;
 /// Smaller numbers are written with an exponent, in place of a run of zeros.
 const SMALLEST_PLAIN: f64 = 1e-6;
-/// Within this range ryu, which is several times faster, writes what the standard library would.
-const PLAIN_IN_RYU: std::ops::Range<f64> = 1e-5..1e15;
+/// Within this range zmij, which is several times faster, writes what the standard library would.
+const PLAIN_IN_ZMIJ: std::ops::Range<f64> = 1e-5..1e15;
 
 /// The nearest float to a value with so many significant digits, but with at least these decimals.
 pub(super) fn rounded(value: f64, digits: i32, least_decimals: i32) -> f64 {
@@ -30,8 +30,8 @@ pub(super) fn daily(value: f64) -> f64 {
 
 /// Adds the shortest text that reads back as this finite value.
 pub(super) fn write(out: &mut String, value: f64) {
-    if PLAIN_IN_RYU.contains(&value.abs()) {
-        let mut buffer = ryu::Buffer::new();
+    if PLAIN_IN_ZMIJ.contains(&value.abs()) {
+        let mut buffer = zmij::Buffer::new();
         let text = buffer.format_finite(value);
         out.push_str(text.strip_suffix(".0").unwrap_or(text));
     } else if value != 0.0 && value.abs() < SMALLEST_PLAIN {

@@ -19,6 +19,8 @@ pub(super) const SUBPIXELS: f64 = 8.0;
 /// plotters draws text dot by dot and starts each letter on a whole one. With this many dots to a
 /// pixel each way, the letters are evenly spaced.
 pub(super) const TEXT_DOTS: i32 = 2;
+/// A dot with less cover than this adds no shade to its pixel.
+const FAINTEST_DOT: f64 = 0.125;
 /// An area's cover of a row of pixels is measured along this many level lines.
 const SCANLINES: usize = 2;
 
@@ -126,7 +128,12 @@ impl DrawingBackend for BitmapBackend<'_> {
 
     /// Only text is drawn through this, in dots.
     fn draw_pixel(&mut self, (x, y): BackendCoord, colour: BackendColor) -> Drawn {
-        let [x, y] = [x, y].map(|dot| dot.div_euclid(TEXT_DOTS));
+        // Most of a letter's box is empty.
+        if colour.alpha < FAINTEST_DOT {
+            return Ok(());
+        }
+        let x = x.div_euclid(TEXT_DOTS);
+        let y = y.div_euclid(TEXT_DOTS);
         if (0..self.0.width as i32).contains(&x) && (0..self.0.height as i32).contains(&y) {
             let share = colour.alpha / f64::from(TEXT_DOTS * TEXT_DOTS);
             self.0

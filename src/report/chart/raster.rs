@@ -8,10 +8,8 @@ use super::{Canvas, Colour, Picture};
 use crate::error::Result;
 
 const WHITE: Colour = [255; 3];
-/// Most of a plot is white, so rows are compared with white in runs of this many pixels, and only
-/// the other runs are worked on.
-const RUN: usize = 16;
-const WHITE_RUN: [u8; 3 * RUN] = [255; 3 * RUN];
+/// Most of a plot is white, so only the runs of this many pixels that were drawn on are read again.
+const RUN: usize = 8;
 /// The degrees of cover that a pixel can have. The eye sees no more on an edge, and they keep the
 /// colours few and the file small.
 const SHADES: u16 = 16;
@@ -20,7 +18,10 @@ const PALETTE_SIZE: usize = 256;
 
 /// A picture as pixels, row by row.
 pub struct Raster {
-    pixels: Vec<Colour>,
+    /// The channels of each pixel.
+    bytes: Vec<u8>,
+    /// Whether each run of pixels has been drawn on.
+    is_touched: Vec<bool>,
     pub width: usize,
     pub height: usize,
 }
@@ -44,10 +45,24 @@ pub fn rasterize(picture: &impl Picture, scale: f64) -> Result<Raster> {
 impl Raster {
     pub(super) fn white(width: usize, height: usize) -> Self {
         Self {
-            pixels: [WHITE].repeat(width * height),
+            bytes: vec![u8::MAX; size_of::<Colour>() * width * height],
+            is_touched: vec![false; (width * height).div_ceil(RUN)],
             width,
             height,
         }
+    }
+
+    fn pixel_to_draw_on(&mut self, x: usize, y: usize) -> &mut Colour {
+        let index = y * self.width + x;
+        self.is_touched[index / RUN] = true;
+        &mut self.bytes.as_chunks_mut().0[index]
+    }
+
+    /// Each run that has been drawn on, with the index of its first pixel.
+    fn touched_runs(&self) -> impl Iterator<Item = (usize, &[Colour])> {
+        let runs = (0..).step_by(RUN).zip(self.bytes.as_chunks().0.chunks(RUN));
+        runs.zip(&self.is_touched)
+            .filter_map(|(run, is_touched)| is_touched.then_some(run))
     }
 
     /// Moves a pixel towards a colour by a share, which counts as none if it is negative.
@@ -56,7 +71,7 @@ impl Raster {
         if own == 0 {
             return;
         }
-        let pixel = &mut self.pixels[y * self.width + x];
+        let pixel = self.pixel_to_draw_on(x, y);
         for channel in 0..3 {
             let sum = own * u16::from(colour[channel]) + (SHADES - own) * u16::from(pixel[channel]);
             pixel[channel] = ((sum + SHADES / 2) / SHADES) as u8;
@@ -67,7 +82,7 @@ impl Raster {
     /// up to 1 give the whole colour.
     pub(super) fn add_ink(&mut self, x: usize, y: usize, colour: Colour, share: f64) {
         let own = shades(share);
-        let pixel = &mut self.pixels[y * self.width + x];
+        let pixel = self.pixel_to_draw_on(x, y);
         for channel in 0..3 {
             let one_shade = (u16::from(u8::MAX - colour[channel]) + SHADES / 2) / SHADES;
             pixel[channel] = u16::from(pixel[channel]).saturating_sub(own * one_shade) as u8;
@@ -78,7 +93,7 @@ impl Raster {
     /// at edges, close to one that is in.
     pub fn palette(&self) -> Vec<Colour> {
         let mut counts: HashMap<Colour, usize> = HashMap::new();
-        for run in self.pixels.chunks(RUN).filter(|run| !is_white(run)) {
+        for (_, run) in self.touched_runs() {
             for same in run.chunk_by(|a, b| a == b).filter(|same| same[0] != WHITE) {
                 *counts.entry(same[0]).or_default() += same.len();
             }
@@ -95,12 +110,11 @@ impl Raster {
 
     /// Each pixel as the index of the nearest colour in a palette that starts with white.
     pub fn indexed(&self, palette: &[Colour]) -> Vec<u8> {
-        let mut indices: Vec<u8> = vec![0; self.pixels.len()];
+        let mut indices: Vec<u8> = vec![0; self.width * self.height];
         let mut known: HashMap<Colour, u8> = palette.iter().copied().zip(0..=u8::MAX).collect();
         let mut last: (Colour, u8) = (WHITE, 0);
-        let runs = indices.chunks_mut(RUN).zip(self.pixels.chunks(RUN));
-        for (indices, run) in runs.filter(|(_, run)| !is_white(run)) {
-            for (index, &pixel) in indices
+        for (first, run) in self.touched_runs() {
+            for (index, &pixel) in indices[first..]
                 .iter_mut()
                 .zip(run)
                 .filter(|(_, pixel)| **pixel != WHITE)
@@ -122,10 +136,6 @@ impl Raster {
 
 fn shades(share: f64) -> u16 {
     (share.min(1.0) * f64::from(SHADES) + 0.5) as u16
-}
-
-fn is_white(run: &[Colour]) -> bool {
-    WHITE_RUN.starts_with(run.as_flattened())
 }
 
 fn nearest(pixel: Colour, palette: &[Colour]) -> u8 {

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::report::fit::rows::{Rows, Sheet};
 
 /// Of deflate's 1 to 9. Higher levels take much longer, and save little.
-const COMPRESSION: u8 = 4;
+const COMPRESSION: u8 = 3;
 
 type AnyError = Box<dyn std::error::Error>;
 
