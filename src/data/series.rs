@@ -356,6 +356,13 @@ impl CaseSeries {
         }
     }
 
+    /// The slot of the last row that is neither silent nor skipped. A period of missing rows may end
+    /// later, but on a day that has no count.
+    pub(crate) fn last_report(&self) -> usize {
+        let up_to_it = &self.observed[..=self.repaired.last_report()];
+        up_to_it.iter().rposition(Option::is_some).unwrap_or(0)
+    }
+
     /// Drops the days after the end of a period, and keeps the repairs before it.
     pub(crate) fn truncate(&mut self, last: usize) {
         self.cut_slots(last);

@@ -66,7 +66,7 @@ impl Basis {
     fn fitted(mut known: CaseSeries, options: &FitOptions, settings: Settings) -> Result<Self> {
         let origin = known.end();
         // Days that await their report are forecast along with the coming weeks.
-        let last = known.repaired.last_report();
+        let last = known.last_report();
         if known.report_dates.take().is_some() {
             // Their waits are estimated already, and the file has had until the origin.
             known.data.last_day = origin;
@@ -143,7 +143,7 @@ impl Basis {
 impl Doubt {
     /// Only the reports after a leap can show that it was a backlog.
     fn about_backlog(known: &CaseSeries, options: &FitOptions) -> Option<Self> {
-        let end = known.repaired.last_report();
+        let end = known.last_report();
         let last = (known.repaired.periods.iter())
             .rfind(|period| period.end == end)
             .filter(|period| period.is(RepairKind::Backlog))?;

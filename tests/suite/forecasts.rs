@@ -317,3 +317,16 @@ fn a_half_complete_week_amid_growth_is_noticed_despite_a_ragged_start() {
     assert!(warnings(0.45 * next)[0].contains("--skip-last 7"));
     assert!(warnings(0.8 * next).is_empty());
 }
+
+#[test]
+fn skipping_the_row_after_a_missing_one_starts_from_the_row_before() {
+    let rows = (1..=10).chain([12]).map(|week| (day(7 * week), 700.0));
+    let series = CaseSeries::new("Test", Counts::New, rows)
+        .unwrap()
+        .with_population(N as u64);
+    let mut options = ForecastOptions::default();
+    options.skip_last = 7;
+    let made = sirfit::forecast(&series, &options).unwrap();
+    assert_eq!(made.history.last().unwrap().0, day(70));
+    assert_near(quantile(&made, 1, 0.5), 700.0, 0.05);
+}
