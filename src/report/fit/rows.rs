@@ -109,12 +109,8 @@ impl Rows {
         out.extend([r#"<row r=""#, &row, r#"">"#]);
         for (position, (cell, column)) in cells.iter().zip(columns).enumerate() {
             let Some(cell) = cell else { continue };
-            *out += "<c";
-            // A cell's address is optional where it follows another, and compresses badly.
-            if position == 0 || cells[position - 1].is_none() {
-                out.extend([r#" r=""#, &column.name, &row, "\""]);
-            }
-            *out += &column.style;
+            // The standard lets the address go, but openpyxl needs it beside a shared formula.
+            out.extend([r#"<c r=""#, &column.name, &row, "\"", &column.style]);
             *out += if matches!(cell, Cell::Text(_)) {
                 r#" t="inlineStr">"#
             } else {
@@ -276,15 +272,17 @@ mod tests {
                 value: 0.5,
             };
             rows.set(row, 0, cell).unwrap();
+            rows.set(row, 1, Cell::Number(0.25)).unwrap();
         }
         let frame =
             r#"<dimension ref="A1"/><col min="1" max="9" style="4"/><sheetData></sheetData>"#;
         let xml = rows.added_to(frame).unwrap();
         for part in [
-            r#"<dimension ref="A1:A4"/>"#,
+            r#"<dimension ref="A1:B4"/>"#,
             r#"<c r="A2" s="4"><f t="shared" ref="A2:A3" si="0">B2*2</f><v>0.5</v></c>"#,
             r#"<c r="A3" s="4"><f t="shared" si="0"></f><v>0.5</v></c>"#,
-            r#"<c r="A4" s="4"><f>B4*3</f><v>0.5</v></c></row></sheetData>"#,
+            r#"<c r="A4" s="4"><f>B4*3</f><v>0.5</v></c>"#,
+            r#"<c r="B4" s="4"><v>0.25</v></c></row></sheetData>"#,
         ] {
             assert!(xml.contains(part), "{xml}");
         }
