@@ -42,13 +42,7 @@ pub(crate) fn select(
     if options.population == Some(0) {
         misuse!("--population must be 1 or more");
     }
-    let has_own_region = (options.source).is_some_and(|source| {
-        source
-            .entry()
-            .countries
-            .as_ref()
-            .is_some_and(|all| all.len() == 1)
-    });
+    let has_own_region = options.source.and_then(Source::only_country).is_some();
     if options.input.is_none() && names.is_empty() && !has_own_region {
         misuse!("say which data to use: --country PL for a country, or --input FILE for your own");
     }

@@ -98,7 +98,7 @@ pub fn forecast_together(
 fn assemble(series: &CaseSeries, outlook: &Outlook<'_>, options: &ForecastOptions) -> Forecast {
     let basis = outlook.basis;
     let outcomes = Outcomes::new(series);
-    let reproduction = projection::reproduction(basis, outlook, options.weeks);
+    let reproduction = projection::reproduction(outlook, options.weeks);
     let weeks = (1..).zip(reproduction).map(|(horizon, r_eff)| {
         let end = basis.origin.at(WEEK * horizon);
         ForecastWeek {

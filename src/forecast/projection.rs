@@ -15,7 +15,8 @@ const BETA_TOLERANCE: f64 = 1e-4;
 
 /// The model's R in each coming week, if each has the beta at which infections follow the median.
 /// With too few cases for the last beta, there is none.
-pub(super) fn reproduction(basis: &Basis, outlook: &Outlook<'_>, weeks: usize) -> Vec<Option<f64>> {
+pub(super) fn reproduction(outlook: &Outlook<'_>, weeks: usize) -> Vec<Option<f64>> {
+    let basis = outlook.basis;
     let analysis = &basis.analysis;
     let fit = analysis.windowed();
     if (fit.windows.last()).is_some_and(|last| last.shortage == Some(Shortage::FewCases)) {

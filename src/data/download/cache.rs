@@ -12,6 +12,7 @@ use reqwest::header::{ETAG, IF_MODIFIED_SINCE, IF_NONE_MATCH, LAST_MODIFIED};
 use serde::{Deserialize, Serialize};
 use tempfile::NamedTempFile;
 
+use super::reply::header;
 use crate::data::remote::without_login;
 use crate::error::{Error, Result};
 use crate::store;
@@ -73,11 +74,10 @@ impl Validators {
     }
 
     pub fn from_response(response: &Response, url: &str) -> Self {
-        let header = |name| Some(response.headers().get(name)?.to_str().ok()?.to_owned());
         Self {
             url: without_login(url),
-            etag: header(ETAG),
-            last_modified: header(LAST_MODIFIED),
+            etag: header(response, ETAG).map(String::from),
+            last_modified: header(response, LAST_MODIFIED).map(String::from),
         }
     }
 

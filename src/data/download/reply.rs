@@ -76,7 +76,7 @@ fn is_hang_up(error: &(dyn std::error::Error + 'static)) -> bool {
     }
 }
 
-fn header(response: &Response, name: HeaderName) -> Option<&str> {
+pub(super) fn header(response: &Response, name: HeaderName) -> Option<&str> {
     Some(response.headers().get(name)?.to_str().ok()?.trim())
 }
 

@@ -66,6 +66,14 @@ impl Source {
         (others.iter().all(|other| other.disease == first.disease)).then_some(&first.disease)
     }
 
+    /// The country's code, if it has only one.
+    pub(in crate::data) fn only_country(self) -> Option<&'static str> {
+        match self.entry().countries.as_deref()? {
+            [code] => Some(code),
+            _ => None,
+        }
+    }
+
     pub(crate) fn holdings(self) -> impl Iterator<Item = Holding> {
         (self.entry().series.iter()).map(move |series| Holding {
             source: self,

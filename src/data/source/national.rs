@@ -30,14 +30,10 @@ pub(in crate::data) struct National<'a> {
 impl<'a> National<'a> {
     /// `None` for a source of several countries.
     pub fn of(source: Source, dataset: &'a Dataset) -> Option<Self> {
-        let entry = source.entry();
-        let [code] = entry.countries.as_deref()? else {
-            return None;
-        };
         Some(Self {
             dataset,
-            country: countries::find(code)?,
-            states: entry.states,
+            country: countries::find(source.only_country()?)?,
+            states: source.entry().states,
         })
     }
 

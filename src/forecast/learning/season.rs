@@ -58,8 +58,8 @@ impl Season {
             .sum()
     }
 
-    /// The median of other years, so that one odd report does not recur. That m counts only as far as it stands out from its variance v by chance:
-    /// m max(0, 1 - v / m²), as in the James-Stein estimator.
+    /// The median m of other years, so that one odd report does not recur. It counts only as far as
+    /// it exceeds its sampling variance v: m max(0, 1 - v / m²), as in the James-Stein estimator.
     fn holiday_in(&self, week: usize) -> f64 {
         let median = shrunk_median(in_other_years(&self.irregular_growth, week, HOLIDAY_WINDOW));
         let variances: Vec<f64> = in_other_years(&self.scatter, week, HOLIDAY_WINDOW).collect();

@@ -217,12 +217,8 @@ impl Cell {
 /// Whether a formula is what filling down makes of the one above: the same, but for relative rows
 /// that are one higher. In our formulas those are the only digits that follow a letter.
 fn is_filled_down(above: &str, own: &str) -> bool {
-    let mut upper = above
-        .as_bytes()
-        .chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
-    let mut lower = own
-        .as_bytes()
-        .chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
+    let mut upper = split_at_digits(above);
+    let mut lower = split_at_digits(own);
     let mut is_relative_row = false;
     loop {
         let (upper, lower) = match (upper.next(), lower.next()) {
@@ -238,6 +234,12 @@ fn is_filled_down(above: &str, own: &str) -> bool {
         }
         is_relative_row = upper.last().is_some_and(u8::is_ascii_uppercase);
     }
+}
+
+/// A text's runs of digits, and what stands between them.
+fn split_at_digits(text: &str) -> impl Iterator<Item = &[u8]> {
+    text.as_bytes()
+        .chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit())
 }
 
 fn row_number(digits: &[u8]) -> usize {
